@@ -1,0 +1,263 @@
+"""Lemmas and features for every tagged word, ranked by agreement with its neighbours.
+
+A weighted automaton reads the agreement class of each reading (its tag and features) and remembers
+the last word that matters, such as a determiner or a subject. A reading scores as the best path
+through it, with the tagger's choices taking precedence: each segment is read in its own best context.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, exp, log
+from libcpp.algorithm cimport stable_sort
+from libcpp.string cimport string
+from libcpp.vector cimport vector
+
+from .arrays cimport address
+from .graph cimport Arc, Graph, add_arc, best_to_end
+from .level cimport LEX, MORPHO, WHOLE, Element, Level, Reading, level_over, require_rank
+from .lexicon cimport Entry, Lexicon, count_inner_words
+from .strings cimport NONE, Text, continues_character, text_of
+from .trellis cimport Trellis
+
+cdef enum:
+    NEUTRAL = 0  # the class of a reading that the model does not know
+    PRECEDENCE = 1000  # of the tagger's weights over those of agreement
+
+
+@cython.final
+cdef class Agreement:
+    cdef object table
+    cdef int classes
+    cdef const float* score  # context by class, like the next
+    cdef const int* context_after
+
+    def __cinit__(self, table):
+        self.table = table
+        self.classes = table.number("classes")
+        table.require(0 < self.classes <= table.length("score"), "classes")
+        contexts = table.length("score") // self.classes
+        self.score = <const float*>address(table.values("score", "f4"))
+        self.context_after = <const int*>address(table.indices("context_after", contexts, table.length("score")))
+
+
+cdef struct Choice:
+    Reading reading
+    int agreement
+    double best
+
+
+cdef bint is_better(const Choice& one, const Choice& other) noexcept nogil:
+    return one.best > other.best
+
+
+def analyse(Level cats not None, Lexicon lexicon not None, Agreement agreement not None):
+    """The same level, with the readings of each segment, best first, as log probabilities given the tag."""
+    require_rank(cats, MORPHO)
+    require_rank(cats.below, LEX)
+    agreement.table.require(lexicon.classes == agreement.classes, "classes")
+    cdef _Analyser analyser = _Analyser()
+    cdef int sentence
+    analyser.cats, analyser.units, analyser.lexicon, analyser.agreement = cats, cats.below, lexicon, agreement
+    analyser.result, analyser.trellis = level_over(cats.below, MORPHO), Trellis()
+    analyser.no_feats = analyser.result.strings.add("")
+    with nogil:
+        for sentence in range(<int>cats.sentences.size()):
+            analyser.add_sentence(sentence)
+    return analyser.result.seal()
+
+
+@cython.final
+cdef class _Analyser:
+    cdef Level cats, units, result
+    cdef Lexicon lexicon
+    cdef Agreement agreement
+    cdef Trellis trellis
+    cdef int no_feats
+    # A slot holds the choices for one word. A compound has one for itself, then one for each of its words.
+    cdef vector[Choice] choices
+    cdef vector[int] choice_start, slot_start
+    cdef vector[double] forward, backward
+    cdef vector[Arc] arcs
+    cdef Entry entry  # the last word looked up, with its lower case in `key`
+    cdef string key, lemma
+
+    cdef int add_sentence(self, int sentence) except -1 nogil:
+        cdef int first = self.cats.sentences[sentence].segment_start, last = self.cats.sentences[sentence].segment_end
+        cdef Graph graph = self.cats.graph(sentence)
+        cdef int cat, slot
+        self.choices.clear()
+        self.choice_start.assign(1, 0)
+        self.slot_start.assign(1, 0)
+        for cat in range(first, last):
+            self.add_slots(cat)
+            self.slot_start.push_back(self.choice_start.size() - 1)
+        if graph.states:
+            self.build_trellis(graph, first)
+            self.score_choices(graph.states - 1)
+        for cat in range(first, last):
+            self.result.copy_segment(self.cats, cat)
+            for slot in range(self.slot_start[cat - first], self.slot_start[cat - first + 1]):
+                self.write_slot(self.choice_start[slot], self.choice_start[slot + 1])
+        self.arcs.assign(graph.arcs, graph.arcs + graph.size)
+        self.result.add_sentence(self.arcs, graph.states, 0, graph.states - 1)
+        self.result.sentences.back().extra = self.result.strings.adopt(self.cats.strings, self.cats.sentences[sentence].extra)
+        return 0
+
+    cdef int add_slots(self, int cat) except -1 nogil:
+        cdef int tag = self.result.strings.adopt(self.cats.strings, self.cats.segments[cat].stype)
+        cdef int unit = NONE, words = 0, word, inner
+        cdef Element element
+        if self.cats.choice[cat].end - self.cats.choice[cat].start == 1:
+            element = self.cats.elements[self.cats.choice[cat].start]
+            unit = element.segment if element.rank == LEX else NONE
+        if unit != NONE:
+            words = count_inner_words(self.units, unit)
+            self.add_listed(unit, tag)
+            if not words and self.is_slot_empty():
+                self.add_from_lexicon(unit, WHOLE, tag)
+        self.close_slot(WHOLE, tag, self.cats.strings.get(self.cats.segments[cat].form))
+        for word in range(words):
+            inner = self.units.readings[self.units.segments[unit].reading_end - words + word].tag
+            inner = self.result.strings.adopt(self.units.strings, inner)
+            self.add_from_lexicon(unit, word, inner)
+            self.close_slot(word, inner, self.entry.form)
+        return 0
+
+    cdef inline bint is_slot_empty(self) noexcept nogil:
+        return <int>self.choices.size() == self.choice_start.back()
+
+    cdef inline int add_choice(self, Reading reading, int agreement) except -1 nogil:
+        self.choices.push_back(Choice(reading, agreement, -INFINITY))
+        return 0
+
+    cdef int close_slot(self, int word, int tag, Text form) except -1 nogil:
+        if self.is_slot_empty():
+            self.add_choice(Reading(0, word, tag, self.result.strings.intern(form), self.no_feats), NEUTRAL)
+        self.choice_start.push_back(self.choices.size())
+        return 0
+
+    cdef int add_listed(self, int unit, int tag) except -1 nogil:
+        """The readings that came with the lexical unit: those of compounds and of the user's entries."""
+        cdef int at
+        cdef Reading reading
+        for at in range(self.units.segments[unit].reading_start, self.units.segments[unit].reading_end):
+            reading = self.units.readings[at]
+            if reading.word == WHOLE and reading.lemma != NONE:
+                reading.tag = self.result.strings.adopt(self.units.strings, reading.tag)
+                if reading.tag == tag:
+                    reading.lemma = self.result.strings.adopt(self.units.strings, reading.lemma)
+                    reading.feats = self.result.strings.intern(self.units.strings.get(reading.feats))
+                    self.add_choice(reading, NEUTRAL)
+        return 0
+
+    cdef int add_from_lexicon(self, int unit, int word, int tag) except -1 nogil:
+        self.lexicon.word(&self.entry, self.units, unit, word, False, False, self.key)
+        cdef Entry entry = self.entry
+        cdef int known_tag = self.lexicon.tags.find(self.result.strings.get(tag))
+        cdef int at, analysis = self.lexicon.analysis(entry, known_tag)
+        if analysis == NONE:
+            at = self.lexicon.profile[self.lexicon.guess(self.units.strings.get(NONE), self.key)]
+            entry.start, entry.end = self.lexicon.analysis_start[at], self.lexicon.analysis_start[at + 1]
+            analysis = self.lexicon.analysis(entry, known_tag)
+        if analysis != NONE:
+            analysis = self.lexicon.paradigm[analysis]
+            for at in range(self.lexicon.reading_start[analysis], self.lexicon.reading_start[analysis + 1]):
+                self.add_choice(
+                    Reading(
+                        self.lexicon.weight[at],
+                        word,
+                        tag,
+                        self.lemma_of(entry.form, at),
+                        self.result.strings.adopt(self.lexicon.labels, self.lexicon.feats[at]),
+                    ),
+                    self.lexicon.agreement[at],
+                )
+        return 0
+
+    cdef int lemma_of(self, Text form, int reading) except -1 nogil:
+        """Strip characters from the lower-case form and add an ending. With no ending, the form as written."""
+        cdef int strip = self.lexicon.strip[reading], length = self.key.size()
+        cdef Text ending = self.lexicon.labels.get(self.lexicon.ending[reading])
+        while strip > 0 and length > 0:
+            length -= 1
+            strip -= not continues_character(self.key[length])
+        if self.lexicon.ending[reading] == NONE or length + ending.size == 0:
+            return self.result.strings.intern(form)
+        self.lemma.assign(self.key.data(), length)
+        self.lemma.append(ending.data, ending.size)
+        return self.result.strings.intern(text_of(self.lemma))
+
+    cdef int build_trellis(self, Graph graph, int first_cat) except -1 nogil:
+        cdef int at, slot, first, last, place, following
+        cdef double weight
+        cdef Arc arc
+        best_to_end(graph, self.backward)
+        self.trellis.reset(graph.states)
+        for at in range(graph.size):
+            arc = graph.arcs[at]
+            weight = PRECEDENCE * (arc.weight + self.backward[arc.target] - self.backward[arc.source])
+            if arc.segment == NONE:
+                self.add_edges(arc.source, arc.target, NONE, weight)
+                continue
+            first, last = self.slot_start[arc.segment - first_cat], self.slot_start[arc.segment - first_cat + 1]
+            place = arc.source
+            for slot in range(first + (last - first > 1), last):
+                following = arc.target if slot == last - 1 else self.trellis.add_place()
+                self.add_edges(place, following, slot, weight)
+                place, weight = following, 0
+        return 0
+
+    cdef int add_edges(self, int source, int target, int slot, double weight) except -1 nogil:
+        cdef int node = self.trellis.first[source], choice
+        cdef size_t cell
+        while node != NONE:
+            if slot == NONE:
+                add_arc(self.trellis.edges, node, self.trellis.node(target, self.trellis.context[node]), NONE, weight)
+            else:
+                for choice in range(self.choice_start[slot], self.choice_start[slot + 1]):
+                    cell = <size_t>self.trellis.context[node] * self.agreement.classes + self.choices[choice].agreement
+                    add_arc(
+                        self.trellis.edges,
+                        node,
+                        self.trellis.node(target, self.agreement.context_after[cell]),
+                        choice,
+                        weight + self.choices[choice].reading.weight + self.agreement.score[cell],
+                    )
+            node = self.trellis.following[node]
+        return 0
+
+    cdef int score_choices(self, int final) except -1 nogil:
+        cdef int at, node = self.trellis.first[final]
+        cdef Arc edge
+        cdef double onward
+        self.forward.assign(self.trellis.context.size(), -INFINITY)
+        self.backward.assign(self.trellis.context.size(), -INFINITY)
+        self.forward[0] = 0
+        while node != NONE:
+            self.backward[node] = 0
+            node = self.trellis.following[node]
+        for edge in self.trellis.edges:
+            self.forward[edge.target] = max(self.forward[edge.target], self.forward[edge.source] + edge.weight)
+        for at in range(<int>self.trellis.edges.size() - 1, -1, -1):
+            edge = self.trellis.edges[at]
+            onward = edge.weight + self.backward[edge.target]
+            self.backward[edge.source] = max(self.backward[edge.source], onward)
+            if edge.segment != NONE:
+                self.choices[edge.segment].best = max(self.choices[edge.segment].best, self.forward[edge.source] + onward)
+        return 0
+
+    cdef int write_slot(self, int first, int last) except -1 nogil:
+        cdef int at
+        cdef double total = 0
+        if last - first == 1:
+            self.choices[first].reading.weight = 0
+            return self.result.add_reading(self.choices[first].reading)
+        for at in range(first, last):
+            if self.choices[at].best == -INFINITY:  # not in the trellis
+                self.choices[at].best = self.choices[at].reading.weight
+        stable_sort(self.choices.begin() + first, self.choices.begin() + last, is_better)
+        for at in range(first, last):
+            total += exp(self.choices[at].best - self.choices[first].best)
+        for at in range(first, last):
+            self.choices[at].reading.weight = self.choices[at].best - self.choices[first].best - log(total)
+            self.result.add_reading(self.choices[at].reading)
+        return 0

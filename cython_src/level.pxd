@@ -1,0 +1,87 @@
+from libcpp.vector cimport vector
+
+from .graph cimport Arc, Graph
+from .strings cimport Strings
+
+cdef enum:
+    PRELEX
+    LEX
+    MORPHO
+    SYNT
+    RANKS
+
+cdef enum:
+    WHOLE = -1  # Reading.word, where the reading is not that of a word inside a compound
+
+# `type`, `stype`, `form`, `id`, `tag`, `lemma`, `feats` and `extra` number a string of the level, or are NONE.
+# `extra` is JSON that kernels carry along unread.
+
+cdef packed struct Sentence:
+    int segment_start
+    int segment_end
+    int arc_start
+    int arc_end
+    int states  # 0 where the sentence has no automaton at this level
+    int extra
+
+cdef packed struct Segment:
+    double start  # NaN where unknown
+    double end
+    int type
+    int stype
+    int form
+    int id
+    int extra
+    int sequence_start
+    int sequence_end
+    int reading_start
+    int reading_end
+
+cdef packed struct Sequence:
+    int start
+    int end
+
+cdef packed struct Element:
+    double weight
+    int segment
+    int form  # of the part
+    unsigned char rank
+    unsigned char part  # from 1 for the words of a contraction, else 0
+    unsigned char head
+
+cdef packed struct Reading:
+    double weight
+    int word
+    int tag
+    int lemma
+    int feats
+
+
+cdef class Level:
+    cdef readonly int rank
+    cdef readonly Level below
+    cdef readonly Strings strings
+    cdef vector[Sentence] sentences
+    cdef vector[Segment] segments
+    cdef vector[Sequence] sequences
+    cdef vector[Element] elements
+    cdef vector[Reading] readings
+    cdef vector[Arc] arcs
+    cdef void* ranks[<int>RANKS]  # this level and those below, borrowed; NULL where missing
+    cdef vector[double] inside  # each segment's best sum of dominance weights
+    cdef vector[Sequence] choice  # and the sequence that has it
+    cdef vector[double] leaves  # and the most tokens that it can stand for
+
+    cdef int add_segment(self, int type, int stype, int form, double start, double end) except -1 nogil
+    cdef int add_sequence(self) except -1 nogil
+    cdef Element* add_element(self, int rank, int segment, double weight) except NULL nogil
+    cdef int add_reading(self, Reading reading) except -1 nogil
+    cdef int copy_reading(self, Level other, Reading reading) except -1 nogil
+    cdef int copy_segment(self, Level other, int index) except -1 nogil
+    cdef int add_sentence(self, vector[Arc]& arcs, int states, int start, int final) except -1 nogil
+    cdef Level seal(self)
+    cdef Graph graph(self, int sentence) noexcept nogil
+
+
+cdef Level level_over(Level below, int rank)
+cdef int require_rank(Level level, int rank) except -1

@@ -1,0 +1,240 @@
+"""One annotation level of a document, as flat arrays that never change once sealed.
+
+The invariants, which `macaon_spacy.lattice.validation` checks on every level that no kernel built:
+
+- The sentences share out the segments and the arcs, in order and without gaps.
+- A sentence's automaton runs from state 0 to its last state. Every arc goes to a higher state and
+  lies on a complete path, and arcs are sorted by source.
+- An arc carries a segment of its own sentence, or none.
+- A segment dominates segments of its own sentence: of a lower level, or earlier ones of its own.
+- Weights are finite natural-log scores. Higher is better.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from .arrays cimport address, borrowed
+from .graph cimport automaton_of, normalise
+from .strings cimport NONE
+
+import numpy as np
+
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.validation import COLUMNS, validate
+
+cdef double MAX_LEAVES = 1e7
+
+assert [dtype.itemsize for dtype in COLUMNS.values()] == [
+    sizeof(Sentence), sizeof(Segment), sizeof(Sequence), sizeof(Element), sizeof(Reading), sizeof(Arc)
+]
+
+ctypedef fused Row:
+    Sentence
+    Segment
+    Sequence
+    Element
+    Reading
+    Arc
+
+
+cdef int fill(vector[Row]& rows, array) except -1:
+    rows.resize(len(array))
+    if len(array):
+        memcpy(rows.data(), address(array), rows.size() * sizeof(Row))
+    return 0
+
+
+cdef object lend(Level owner, vector[Row]& rows, str name):
+    return borrowed(owner, rows.data(), rows.size() * sizeof(Row), COLUMNS[name])
+
+
+cdef Level level_over(Level below, int rank):
+    """An empty level, for a kernel to fill and seal."""
+    cdef Level level = Level.__new__(Level)
+    cdef int lower
+    level.rank, level.below, level.strings = rank, below, Strings()
+    for lower in range(RANKS):
+        level.ranks[lower] = NULL if below is None else below.ranks[lower]
+    level.ranks[rank] = <void*>level
+    return level
+
+
+cdef int require_rank(Level level, int rank) except -1:
+    if level is None or level.rank != rank:
+        raise TypeError(f"this kernel reads the level of rank {rank}")
+    return 0
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class Level:
+    def __init__(self):
+        raise TypeError("use Level.from_arrays")
+
+    @staticmethod
+    def from_arrays(int rank, Level below, strings, arrays):
+        """The one way in from outside: everything is checked here, so that kernels need not."""
+        if not 0 <= rank < RANKS or below is not None and below.rank >= rank:
+            raise MacaonError("the levels are out of order")
+        cdef Level level = level_over(below, rank)
+        for number, text in enumerate(strings):
+            if level.strings.add(text) != number:
+                raise MacaonError("a level lists a string twice")
+        arrays = {name: np.ascontiguousarray(arrays[name], dtype) for name, dtype in COLUMNS.items()}
+        lower = {other.rank: other.array("sentences") for other in ([] if below is None else below.chain())}
+        validate(arrays, len(level.strings), rank, lower)
+        fill(level.sentences, arrays["sentences"])
+        fill(level.segments, arrays["segments"])
+        fill(level.sequences, arrays["sequences"])
+        fill(level.elements, arrays["elements"])
+        fill(level.readings, arrays["readings"])
+        fill(level.arcs, arrays["arcs"])
+        return level.seal()
+
+    def chain(self):
+        """The levels from the lowest up to this one."""
+        return [<Level>self.ranks[rank] for rank in range(RANKS) if self.ranks[rank] != NULL]
+
+    def array(self, str name):
+        """A read-only view of one table of COLUMNS, or of "choice": each segment's best sequence."""
+        if name == "sentences":
+            return lend(self, self.sentences, name)
+        if name == "segments":
+            return lend(self, self.segments, name)
+        if name == "sequences":
+            return lend(self, self.sequences, name)
+        if name == "choice":
+            return lend(self, self.choice, "sequences")
+        if name == "elements":
+            return lend(self, self.elements, name)
+        if name == "readings":
+            return lend(self, self.readings, name)
+        if name == "arcs":
+            return lend(self, self.arcs, name)
+        raise KeyError(name)
+
+    def automaton(self, int sentence):
+        if not 0 <= sentence < <int>self.sentences.size():
+            raise IndexError(sentence)
+        cdef Graph graph = self.graph(sentence)
+        cdef vector[Arc] arcs
+        if graph.states == 0:
+            return None
+        arcs.assign(graph.arcs, graph.arcs + graph.size)
+        return automaton_of(arcs, graph.states, 0, graph.states - 1)
+
+    def is_complete(self):
+        """Whether every sentence has an automaton."""
+        cdef size_t at
+        for at in range(self.sentences.size()):
+            if self.sentences[at].states == 0:
+                return False
+        return True
+
+    cdef int add_segment(self, int type, int stype, int form, double start, double end) except -1 nogil:
+        """Sequences and readings that are added next belong to this segment."""
+        cdef Segment segment
+        segment.start, segment.end = start, end
+        segment.type, segment.stype, segment.form = type, stype, form
+        segment.id = segment.extra = NONE
+        segment.sequence_start = segment.sequence_end = self.sequences.size()
+        segment.reading_start = segment.reading_end = self.readings.size()
+        self.segments.push_back(segment)
+        return self.segments.size() - 1
+
+    cdef int add_sequence(self) except -1 nogil:
+        cdef Sequence sequence
+        sequence.start = sequence.end = self.elements.size()
+        self.sequences.push_back(sequence)
+        self.segments.back().sequence_end = self.sequences.size()
+        return 0
+
+    cdef Element* add_element(self, int rank, int segment, double weight) except NULL nogil:
+        cdef Element element
+        element.weight, element.segment, element.rank = weight, segment, rank
+        element.form, element.part, element.head = NONE, 0, 0
+        self.elements.push_back(element)
+        self.sequences.back().end = self.elements.size()
+        return &self.elements.back()
+
+    cdef int add_reading(self, Reading reading) except -1 nogil:
+        self.readings.push_back(reading)
+        self.segments.back().reading_end = self.readings.size()
+        return 0
+
+    cdef int copy_reading(self, Level other, Reading reading) except -1 nogil:
+        reading.tag = self.strings.adopt(other.strings, reading.tag)
+        reading.lemma = self.strings.adopt(other.strings, reading.lemma)
+        reading.feats = self.strings.adopt(other.strings, reading.feats)
+        return self.add_reading(reading)
+
+    cdef int copy_segment(self, Level other, int index) except -1 nogil:
+        """Copy a segment with its sequences, which keep their references, and without its readings."""
+        cdef Segment segment = other.segments[index]
+        cdef int sequence, at
+        cdef Element element
+        cdef int copy = self.add_segment(
+            self.strings.adopt(other.strings, segment.type),
+            self.strings.adopt(other.strings, segment.stype),
+            self.strings.adopt(other.strings, segment.form),
+            segment.start,
+            segment.end,
+        )
+        self.segments[copy].id = self.strings.adopt(other.strings, segment.id)
+        self.segments[copy].extra = self.strings.adopt(other.strings, segment.extra)
+        for sequence in range(segment.sequence_start, segment.sequence_end):
+            self.add_sequence()
+            for at in range(other.sequences[sequence].start, other.sequences[sequence].end):
+                element = other.elements[at]
+                element.form = self.strings.adopt(other.strings, element.form)
+                self.add_element(0, 0, 0)[0] = element
+        return copy
+
+    cdef int add_sentence(self, vector[Arc]& arcs, int states, int start, int final) except -1 nogil:
+        """End a sentence: it has these arcs, and the segments added since the last one."""
+        cdef Sentence sentence
+        sentence.states = normalise(arcs, states, start, final) if states else 0
+        sentence.segment_start = self.sentences.back().segment_end if self.sentences.size() else 0
+        sentence.segment_end = self.segments.size()
+        sentence.arc_start = self.arcs.size()
+        sentence.arc_end = self.arcs.size() + arcs.size()
+        sentence.extra = NONE
+        self.arcs.insert(self.arcs.end(), arcs.begin(), arcs.end())
+        self.sentences.push_back(sentence)
+        arcs.clear()
+        return 0
+
+    cdef Level seal(self):
+        """Find each segment's best sequence. The first of equals wins."""
+        cdef size_t index, count = self.segments.size()
+        cdef int sequence, at
+        cdef double weight, leaves
+        cdef Element element
+        cdef Sequence empty
+        empty.start = empty.end = 0
+        self.inside.assign(count, 0)
+        self.leaves.assign(count, 1)
+        self.choice.assign(count, empty)
+        for index in range(count):
+            if self.segments[index].sequence_end > self.segments[index].sequence_start:
+                self.inside[index] = -INFINITY
+            for sequence in range(self.segments[index].sequence_start, self.segments[index].sequence_end):
+                weight = leaves = 0
+                for at in range(self.sequences[sequence].start, self.sequences[sequence].end):
+                    element = self.elements[at]
+                    weight += element.weight + (<Level>self.ranks[element.rank]).inside[element.segment]
+                    leaves += (<Level>self.ranks[element.rank]).leaves[element.segment]
+                self.leaves[index] = max(self.leaves[index], leaves)
+                if weight > self.inside[index]:
+                    self.inside[index], self.choice[index] = weight, self.sequences[sequence]
+            if self.leaves[index] > MAX_LEAVES:
+                raise MacaonError(f"a segment stands for over {MAX_LEAVES:,.0f} tokens; check what it dominates")
+        return self
+
+    cdef Graph graph(self, int sentence) noexcept nogil:
+        cdef Graph graph
+        graph.arcs = self.arcs.data() + self.sentences[sentence].arc_start
+        graph.size = self.sentences[sentence].arc_end - self.sentences[sentence].arc_start
+        graph.states = self.sentences[sentence].states
+        return graph

@@ -1,0 +1,132 @@
+"""The n best distinct label sequences of an automaton (Mohri and Riley, 2002).
+
+The automaton is determinised on demand, so the search walks a tree of prefixes. Exact scores to the
+end tell each prefix's best completion: a prefix taken from the agenda is completed at once, and the
+turnings that it passes join the agenda. The cost is that of n paths, however many are tied.
+"""
+
+cimport cython
+from cython.operator cimport dereference
+from libcpp.map cimport map
+from libcpp.queue cimport priority_queue
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from .arrays cimport address
+from .graph cimport Automaton, Graph, best_to_end, index_sources
+from .strings cimport NONE
+
+import numpy as np
+
+cdef enum:
+    END = -2  # the label of stopping at the final state
+
+cdef struct Visit:  # the best way to a state for one prefix
+    double score
+    int state
+    int arc
+    int previous
+
+cdef struct Turning:  # a prefix, as a run of visits, and the label that extends it
+    int first
+    int last
+    int label
+
+
+@cython.final
+cdef class _Search:
+    cdef Graph graph
+    cdef vector[int] labels  # of each arc
+    cdef vector[int] first_arc
+    cdef vector[double] to_end
+    cdef vector[Visit] visits
+    cdef vector[Turning] turnings
+    cdef priority_queue[pair[double, int]] agenda
+    cdef map[int, Visit] frontier
+
+    cdef int run(self, size_t wanted, vector[vector[int]]& paths) except -1 nogil:
+        cdef Turning turning
+        index_sources(self.graph, self.first_arc)
+        best_to_end(self.graph, self.to_end)
+        self.frontier[0] = Visit(0, 0, NONE, NONE)
+        self.branch(&turning)
+        while paths.size() < wanted:
+            while turning.label != END:
+                self.follow(turning)
+                self.branch(&turning)
+            paths.resize(paths.size() + 1)
+            self.trace(turning.last - 1, paths.back())
+            if self.agenda.empty():
+                break
+            turning = self.turnings[-self.agenda.top().second]
+            self.agenda.pop()
+        return 0
+
+    cdef int cross(self, int visit, int label) except -1 nogil:
+        cdef int at, state = self.visits[visit].state
+        cdef Visit reached
+        for at in range(self.first_arc[state], self.first_arc[state + 1]):
+            if self.labels[at] == label:
+                reached.score = self.visits[visit].score + self.graph.arcs[at].weight
+                reached.state, reached.arc, reached.previous = self.graph.arcs[at].target, at, visit
+                if not self.frontier.count(reached.state) or reached.score > self.frontier[reached.state].score:
+                    self.frontier[reached.state] = reached
+        return 0
+
+    cdef int follow(self, Turning turning) except -1 nogil:
+        cdef int visit
+        for visit in range(turning.first, turning.last):
+            self.cross(visit, turning.label)
+        return 0
+
+    cdef int branch(self, Turning* turning) except -1 nogil:
+        """Close the frontier over empty arcs. Set `turning` to its best; put the others on the agenda."""
+        cdef map[int, double] completions
+        cdef pair[int, double] completion
+        cdef int visit, at, state, label, best = NONE
+        cdef double score
+        turning.first = self.visits.size()
+        while not self.frontier.empty():
+            self.visits.push_back(dereference(self.frontier.begin()).second)
+            self.frontier.erase(self.frontier.begin())
+            self.cross(self.visits.size() - 1, NONE)
+        turning.last = self.visits.size()
+        for visit in range(turning.first, turning.last):
+            state = self.visits[visit].state
+            for at in range(self.first_arc[state], self.first_arc[state + 1] + (state == self.graph.states - 1)):
+                label, score = END, self.visits[visit].score
+                if at < self.first_arc[state + 1]:
+                    label = self.labels[at]
+                    score += self.graph.arcs[at].weight + self.to_end[self.graph.arcs[at].target]
+                if label != NONE and (not completions.count(label) or score > completions[label]):
+                    completions[label] = score
+                    if best == NONE or score > completions[best]:
+                        best = label
+        for completion in completions:
+            if completion.first != best:
+                turning.label = completion.first
+                self.agenda.push(pair[double, int](completion.second, -<int>self.turnings.size()))
+                self.turnings.push_back(turning[0])
+        turning.label = best
+        return 0
+
+    cdef int trace(self, int visit, vector[int]& path) except -1 nogil:
+        cdef vector[int] backwards
+        while self.visits[visit].arc != NONE:
+            backwards.push_back(self.visits[visit].arc)
+            visit = self.visits[visit].previous
+        path.assign(backwards.rbegin(), backwards.rend())
+        return 0
+
+
+def best_paths(Automaton automaton not None, labels, size_t wanted):
+    """The best paths that differ in `labels` (one for each arc, NONE for none), as lists of arc numbers."""
+    cdef _Search search = _Search()
+    cdef vector[vector[int]] paths
+    search.graph = automaton.graph()
+    labels = np.maximum(labels, <int>NONE).astype("i4").reshape(search.graph.size)
+    cdef const int* first = <const int*>address(labels)
+    search.labels.assign(first, first + search.graph.size)
+    with nogil:
+        search.run(wanted, paths)
+    return paths

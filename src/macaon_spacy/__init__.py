@@ -1,0 +1,37 @@
+"""French NLP over word lattices, as a spaCy extension.
+
+The names below are the public interface; the submodules are not. They are imported on first use,
+because spaCy loads this package whenever it starts, and the commands must start without spaCy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from macaon_spacy._version import VERSION as __version__
+from macaon_spacy.errors import MacaonError
+
+if TYPE_CHECKING:
+    from macaon_spacy.lattice.lattice import Lattice, Sentence
+    from macaon_spacy.lattice.level import Level
+    from macaon_spacy.lattice.segment import Path, Segment
+    from macaon_spacy.pipeline.api import load, read, write
+
+__all__ = ["Lattice", "Level", "MacaonError", "Path", "Segment", "Sentence", "__version__", "load", "read", "write"]
+
+_MODULES = {
+    "lattice.lattice": ("Lattice", "Sentence"),
+    "lattice.level": ("Level",),
+    "lattice.segment": ("Path", "Segment"),
+    "pipeline.api": ("load", "read", "write"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The compiled modules of cython_src/, with their stubs."""

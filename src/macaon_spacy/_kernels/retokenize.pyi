@@ -1,0 +1,5 @@
+from collections.abc import Callable
+
+from macaon_spacy._kernels.level import Level
+
+def retokenized(level: Level, cut: Callable[[str], list[tuple[str, str, float, float]]], timed: bool) -> Level: ...

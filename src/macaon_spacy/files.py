@@ -1,0 +1,35 @@
+"""Output that appears whole or not at all."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from macaon_spacy.errors import MacaonError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once the block ends without an error."""
+    if path.exists() and not path.is_file() and not path.is_dir():  # a pipe or a device cannot be replaced
+        with path.open("wb") as stream:
+            yield stream
+        return
+    target = path.resolve()
+    draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+    try:
+        if target.is_dir():
+            raise IsADirectoryError(0, "Is a directory")
+        stream = draft.open("xb")
+    except OSError as error:
+        raise MacaonError(f"{path}: cannot write there ({error.strerror}); choose another file or folder") from None
+    try:
+        with stream:
+            yield stream
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""The data model and its operations. Knows nothing of stages, formats or spaCy."""

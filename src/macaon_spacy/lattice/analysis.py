@@ -1,0 +1,77 @@
+"""The best analysis of a lattice, laid out on a text: what a Doc or a CoNLL-U file shows."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from macaon_spacy._kernels.level import Level
+from macaon_spacy._kernels.trace import Trace
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.validation import LEX, MORPHO, NONE, SYNT
+
+UD_TAGS = frozenset("ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split())
+OUTSIDE = "O"
+
+
+def ud_tag(tag: str) -> str:
+    """VERB for VERB_INF, and X for a tag of another tagset."""
+    coarse = tag.partition("_")[0]
+    return coarse if coarse in UD_TAGS else "X"
+
+
+class Word(NamedTuple):
+    token: int
+    # Only for the words of a contraction; the others are spelled as their token.
+    form: str | None
+    tag: str | None
+    lemma: str | None
+    feats: str | None
+
+
+class Group(NamedTuple):
+    """A chunk or a compound, in words."""
+
+    label: str
+    depth: int
+    start: int
+    end: int
+    head: int
+
+
+class Analysis:
+    """`spans` has the (start, end) of each token in `text`: the lattice's own text, else the best path spelled out."""
+
+    def __init__(self, data: LatticeData, level: Level) -> None:
+        self.data, self.trace = data, Trace(level)
+        self.tokens = self.trace.tokens
+        spans = None if data.text is None or data.timed else self.trace.spans(len(data.text))
+        self.text, self.spans = self.trace.spelled() if spans is None or data.text is None else (data.text, spans)
+
+    @classmethod
+    def of(cls, data: LatticeData) -> "Analysis | None":
+        level = data.highest_complete_level()
+        return None if level is None else cls(data, level)
+
+    @cached_property
+    def words(self) -> list[Word]:
+        units, cats = ([*level.strings, None] if level else [None] for level in map(self.data.level, (LEX, MORPHO)))
+        return [
+            Word(token, units[form], cats[tag], cats[lemma], cats[feats])
+            for token, form, _, _, tag, lemma, feats in self.trace.words.tolist()
+        ]
+
+    @cached_property
+    def starts_and_ends(self) -> tuple[list[int], list[int]]:
+        return self.spans[:, 0].tolist(), self.spans[:, 1].tolist()
+
+    def chunks(self) -> Iterator[Group]:
+        """Outer chunks before the ones inside them."""
+        return (group for group in self._groups(SYNT) if group.label != OUTSIDE)
+
+    def compounds(self) -> Iterator[Group]:
+        return self._groups(MORPHO)
+
+    def _groups(self, rank: int) -> Iterator[Group]:
+        groups, level = self.trace.groups, self.data.level(rank)
+        for _, _, label, *rest in groups[(groups["rank"] == rank) & (groups["label"] != NONE)].tolist():
+            yield Group((level and level.strings[label]) or "", *rest)

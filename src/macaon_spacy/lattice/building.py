@@ -1,0 +1,118 @@
+"""Makes levels out of what readers find."""
+
+from collections.abc import Iterable, Sequence
+from math import nan
+from typing import Any
+
+import numpy as np
+
+from macaon_spacy._kernels.graph import Automaton
+from macaon_spacy._kernels.level import Level
+from macaon_spacy._kernels.strings import Strings
+from macaon_spacy.lattice.validation import COLUMNS, NONE, SEGMENT_TYPES, WHOLE, Rows
+
+# weight, source, target, segment, note
+ArcRow = tuple[float, int, int, int, int]
+
+
+def automaton_from(arcs: Sequence[ArcRow], states: int, start: int, final: int) -> Automaton:
+    return Automaton.from_arcs(np.array(arcs, COLUMNS["arcs"]), states, start, final)
+
+
+def chain_of(segments: Iterable[int]) -> Automaton:
+    arcs = [(0.0, state, state + 1, segment, NONE) for state, segment in enumerate(segments)]
+    return automaton_from(arcs, len(arcs) + 1, 0, len(arcs))
+
+
+class LevelBuilder:
+    """Sequences and readings belong to the last segment added, and segments to the next sentence added."""
+
+    def __init__(self, rank: int) -> None:
+        self.rank = rank
+        self.segment_count = 0
+        self._strings = Strings()
+        self._rows: dict[str, list[Any]] = {name: [] for name in COLUMNS if name != "arcs"}
+        self._arcs = [np.zeros(0, COLUMNS["arcs"])]
+
+    def add_segment(
+        self,
+        form: str | None,
+        start: float = nan,
+        end: float = nan,
+        *,
+        type: str | None = None,
+        stype: str | None = None,
+        id: str | None = None,
+        extra: str | None = None,
+    ) -> int:
+        names = map(self._strings.add, (type or SEGMENT_TYPES[self.rank], stype, form, id, extra))
+        sequences, readings = len(self._rows["sequences"]), len(self._rows["readings"])
+        self._rows["segments"].append([start, end, *names, sequences, sequences, readings, readings])
+        self.segment_count += 1
+        return self.segment_count - 1
+
+    def add_sequence(self) -> None:
+        self._rows["sequences"].append([len(self._rows["elements"])] * 2)
+        self._rows["segments"][-1][-3] += 1
+
+    def add_element(
+        self, rank: int, segment: int, weight: float = 0, *, form: str | None = None, part: int = 0, head: bool = False
+    ) -> None:
+        self._rows["elements"].append([weight, segment, self._strings.add(form), rank, part, head])
+        self._rows["sequences"][-1][-1] += 1
+
+    def add_reading(
+        self, tag: str | None, lemma: str | None = None, feats: str | None = None, weight: float = 0, word: int = WHOLE
+    ) -> None:
+        self._rows["readings"].append([weight, word, *map(self._strings.add, (tag, lemma, feats))])
+        self._rows["segments"][-1][-1] += 1
+
+    def add_sentence(self, automaton: Automaton | None, extra: str | None = None) -> None:
+        _, first_segment, _, first_arc, _, _ = self._rows["sentences"][-1] if self._rows["sentences"] else [0] * 6
+        arcs, states = (automaton.arcs, automaton.states) if automaton else (self._arcs[0], 0)
+        self._arcs.append(arcs)
+        self._rows["sentences"].append(
+            [first_segment, self.segment_count, first_arc, first_arc + len(arcs), states, self._strings.add(extra)]
+        )
+
+    def build(self, below: Level | None, from_costs: bool = False) -> Level:
+        arrays = {name: np.array(list(map(tuple, rows)), COLUMNS[name]) for name, rows in self._rows.items()}
+        arrays["arcs"] = np.concatenate(self._arcs)
+        for name in ("arcs", "elements", "readings") if from_costs else ():
+            arrays[name]["weight"] = 0.0 - arrays[name]["weight"]
+        return Level.from_arrays(self.rank, below, self._strings, arrays)
+
+
+def word_level(automaton: Automaton, words: Sequence[str], times: Rows | None, keep_notes: bool) -> Level:
+    """A pre-lexical level of one sentence, from an automaton whose arcs carry numbers in `words`.
+
+    `times` has a (start, end) for each note. Arcs with the same word and times share a segment; without
+    times, those with the same word and states do.
+    """
+    strings = Strings()
+    atom = strings.add(SEGMENT_TYPES[0])
+    arcs = automaton.arcs.copy()
+    spoken = np.flatnonzero(arcs["segment"] != NONE)
+    forms = np.array([strings.add(word) for word in words], "i4")[arcs["segment"][spoken]]
+    spans = np.full((len(spoken), 2), nan) if times is None else times[arcs["note"][spoken]]
+    states = np.stack([arcs["source"][spoken], arcs["target"][spoken]], axis=1)
+    places = np.where(np.isnan(spans).any(axis=1, keepdims=True), -1.0 - states, spans)
+    order = np.lexsort((forms, places[:, 1], places[:, 0]))
+    is_new = np.ones(len(order), bool)
+    is_new[1:] = (np.diff(forms[order]) != 0) | (np.diff(places[order], axis=0) != 0).any(axis=1)
+    arcs["segment"][spoken[order]] = np.cumsum(is_new) - 1
+    if not keep_notes:
+        arcs["note"] = NONE
+
+    arrays = {name: np.zeros(0, dtype) for name, dtype in COLUMNS.items()}
+    segments = arrays["segments"] = np.zeros(np.count_nonzero(is_new), COLUMNS["segments"])
+    segments["type"], segments["form"] = atom, forms[order[is_new]]
+    segments["start"], segments["end"] = spans[order[is_new]].T
+    segments["stype"] = segments["id"] = segments["extra"] = NONE
+    arrays["sentences"] = np.array([(0, len(segments), 0, len(arcs), automaton.states, NONE)], COLUMNS["sentences"])
+    return Level.from_arrays(0, None, strings, {**arrays, "arcs": arcs})
+
+
+def rebased(level: Level, below: Level) -> Level:
+    """The same level over another one that has the same segments."""
+    return Level.from_arrays(level.rank, below, level.strings, {name: level.array(name) for name in COLUMNS})

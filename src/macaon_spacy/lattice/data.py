@@ -1,0 +1,81 @@
+"""What a lattice holds. Readers make it, stages derive new ones from it, and it never changes."""
+
+import os
+import time
+from collections.abc import Mapping
+from functools import lru_cache
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from macaon_spacy._kernels.level import Level
+from macaon_spacy._version import VERSION
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.validation import Rows
+
+SCORES = ("acoustic", "language", "pronunciation", "posterior", "confidence")
+NOTHING: Mapping[str, Any] = MappingProxyType({})
+
+
+class Stamp(NamedTuple):
+    """The trace that a stage leaves."""
+
+    module: str
+    version: str
+    date: str
+
+
+class LatticeData(NamedTuple):
+    name: str | None = None
+    text: str | None = None
+    # The sentences share out the whole text: sentence k runs from bounds[k] to bounds[k + 1]. Zeros without a text.
+    bounds: tuple[int, ...] = (0,)
+    # Whether the sentences were decided. If not, there is at most one.
+    segmented: bool = False
+    # Whether segments start and end in seconds, not in characters.
+    timed: bool = False
+    top: Level | None = None
+    stamps: tuple[Stamp, ...] = ()
+    # The recogniser's separate scores, by name in SCORES. An arc's note is its row; NaN where it has no such score.
+    scores: Mapping[str, Rows] = NOTHING
+    # JSON data that only writers read: sentence identifiers, and XML that is not ours.
+    markup: Mapping[str, Any] = NOTHING
+
+    @classmethod
+    def of_text(cls, text: str, name: str | None = None) -> "LatticeData":
+        return cls(name, text, (0, len(text)) if text else (0,))
+
+    @property
+    def sentence_count(self) -> int:
+        return len(self.bounds) - 1
+
+    def sentence_id(self, sentence: int) -> str:
+        return str(self.markup.get("ids", NOTHING).get(str(sentence), f"s{sentence + 1}"))
+
+    def level(self, rank: int) -> Level | None:
+        level = self.top
+        while level is not None and level.rank > rank:
+            level = level.below
+        return level if level is not None and level.rank == rank else None
+
+    def complete_level(self, rank: int) -> Level | None:
+        """The level, if it has an automaton for every sentence."""
+        level = self.level(rank)
+        return level if level is not None and level.is_complete() else None
+
+    def highest_complete_level(self) -> Level | None:
+        level = self.top
+        while level is not None and not level.is_complete():
+            level = level.below
+        return level
+
+    def stamped(self, module: str, **changes: Any) -> "LatticeData":
+        date = _date(os.environ.get("SOURCE_DATE_EPOCH") or int(time.time()))
+        return self._replace(stamps=(*self.stamps, Stamp(module, VERSION, date)), **changes)
+
+
+@lru_cache(maxsize=1)
+def _date(seconds: str | int) -> str:
+    try:
+        return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(int(seconds)))
+    except (ValueError, OverflowError, OSError):
+        raise MacaonError(f"SOURCE_DATE_EPOCH is {seconds!r}; set it to the seconds since 1970, or unset it") from None

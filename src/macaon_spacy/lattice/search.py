@@ -1,0 +1,61 @@
+"""The n best readings of an automaton, and pruning by them."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from macaon_spacy._kernels import prune
+from macaon_spacy._kernels.graph import Automaton
+from macaon_spacy._kernels.level import Level
+from macaon_spacy._kernels.nbest import best_paths
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.tables import Tables
+from macaon_spacy.lattice.validation import NONE, Rows
+
+ALL = -1
+
+
+def check_limits(beam: float | None, nbest: int | None) -> None:
+    if beam is not None and not (isinstance(beam, int | float) and beam >= 0):
+        raise MacaonError(f"beam is {beam!r}; give a difference of log scores from 0 up, such as 8.0")
+    if nbest is not None and not (isinstance(nbest, int | np.integer) and (nbest > 0 or nbest == ALL)):
+        raise MacaonError(f"nbest is {nbest!r}; give a number of paths from 1 up, or -1 for all")
+
+
+def distinct_paths(tables: Tables, rank: int, automaton: Automaton, count: int) -> list[list[int]]:
+    """Arc numbers. Two paths are the same if their segments have the same forms and subtypes."""
+    return best_paths(automaton, _labels(tables, rank, automaton.arcs["segment"]), min(count, 2**62))
+
+
+def _labels(tables: Tables, rank: int, segments: Rows) -> Rows:
+    used, place = np.unique(segments, return_inverse=True)
+    numbers: dict[Hashable, int] = {NONE: NONE}
+    rows = tables.ranks[rank].segments[used[used != NONE]]
+    keys: list[Hashable] = [NONE] * (len(used) - len(rows))
+    for index, form, stype in zip(used[len(keys) :].tolist(), rows["form"].tolist(), rows["stype"].tolist(), strict=True):
+        keys.append((tables.form(rank, index) if form == NONE else form, stype))
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], "i4")[place]
+
+
+def pruned(tables: Tables, rank: int, automaton: Automaton, beam: float | None, nbest: int | None) -> Automaton:
+    if beam is not None:
+        automaton = prune.within_beam(automaton, beam)
+    if nbest is None or nbest == ALL:
+        return automaton
+    paths = distinct_paths(tables, rank, automaton, nbest)
+    if beam is not None:  # arcs of two paths inside the beam may join into one outside it
+        weights = [automaton.arcs["weight"][path].sum() for path in paths]
+        paths = [path for path, weight in zip(paths, weights, strict=True) if weight >= weights[0] - beam - 1e-9]
+    return prune.only_paths(automaton, paths)
+
+
+def automata(level: Level) -> list[Automaton]:
+    """Those of a complete level."""
+    return [level.automaton(sentence) or Automaton() for sentence in range(len(level.array("sentences")))]
+
+
+def pruned_level(level: Level, beam: float | None, nbest: int | None) -> Level:
+    if beam is None and nbest in (None, ALL):
+        return level
+    tables = Tables(level)
+    return prune.with_automata(level, [pruned(tables, level.rank, each, beam, nbest) for each in automata(level)])

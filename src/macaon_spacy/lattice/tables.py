@@ -1,0 +1,114 @@
+"""Reads the arrays of levels by row, for views and writers. A segment is named by its (rank, index)."""
+
+import json
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from macaon_spacy._kernels.level import Level
+from macaon_spacy._kernels.strings import glued
+from macaon_spacy.lattice.validation import LEX, NONE
+
+ID_PREFIXES = "auck"
+
+
+class SegmentRow(NamedTuple):
+    start: float
+    end: float
+    type: int
+    stype: int
+    form: int
+    id: int
+    extra: int
+    sequence_start: int
+    sequence_end: int
+    reading_start: int
+    reading_end: int
+
+
+class ElementRow(NamedTuple):
+    weight: float
+    segment: int
+    form: int
+    rank: int
+    part: int
+    head: int
+
+
+class Rank:
+    """One level's arrays."""
+
+    def __init__(self, level: Level) -> None:
+        self.level, self.strings = level, level.strings
+        self.sentences, self.segments, self.arcs = map(level.array, ("sentences", "segments", "arcs"))
+        self._sequences, self._choice = level.array("sequences"), level.array("choice")
+        self._elements, self._readings = level.array("elements"), level.array("readings")
+
+    def segment(self, index: int) -> SegmentRow:
+        return SegmentRow._make(self.segments.item(index))
+
+    def segments_of(self, sentence: int) -> range:
+        return range(*self.sentences.item(sentence)[:2])
+
+    def id(self, index: int) -> str:
+        return self.strings[self.segment(index).id] or f"{ID_PREFIXES[self.level.rank]}{index + 1}"
+
+    def extra(self, string: int) -> dict[str, Any]:
+        return {} if string == NONE else dict(json.loads(self.strings[string] or "{}"))
+
+    def sequences(self, segment: SegmentRow) -> list[list[ElementRow]]:
+        return [self._run(*bounds) for bounds in self._sequences[segment.sequence_start : segment.sequence_end].tolist()]
+
+    def best_sequence(self, index: int) -> list[ElementRow]:
+        return self._run(*self._choice.item(index))
+
+    def readings(self, segment: SegmentRow) -> list[tuple[float, int, str | None, str | None, str | None]]:
+        """(weight, word, tag, lemma, feats) for each."""
+        rows = self._readings[segment.reading_start : segment.reading_end].tolist()
+        name = self.strings.__getitem__
+        return [(weight, word, name(tag), name(lemma), name(feats)) for weight, word, tag, lemma, feats in rows]
+
+    def _run(self, start: int, end: int) -> list[ElementRow]:
+        return list(map(ElementRow._make, self._elements[start:end].tolist()))
+
+
+class Tables:
+    """A level and those below it."""
+
+    def __init__(self, top: Level | None) -> None:
+        self._top = top
+
+    @cached_property
+    def ranks(self) -> dict[int, Rank]:
+        return {level.rank: Rank(level) for level in self._top.chain()} if self._top else {}
+
+    def descend(self, rank: int, index: int, stop: Callable[[int], bool] | None = None) -> Iterator[ElementRow]:
+        """The ends of a segment's best expansion: segments that dominate nothing, or of a rank where to `stop`."""
+        waiting = [ElementRow(0, index, NONE, rank, 0, 0)]
+        while waiting:
+            element = waiting.pop()
+            below = [] if stop and stop(element.rank) else self.ranks[element.rank].best_sequence(element.segment)
+            waiting += reversed(below)
+            if not below:
+                yield element
+
+    def own_form(self, rank: int, index: int) -> str | None:
+        return self.ranks[rank].strings[self.ranks[rank].segment(index).form]
+
+    def tokens(self, rank: int, index: int) -> list[str]:
+        """The surface tokens of a segment. A contraction counts with its first word."""
+        return [self.own_form(leaf.rank, leaf.segment) or "" for leaf in self.descend(rank, index) if leaf.part < 2]
+
+    def form(self, rank: int, index: int) -> str:
+        """The segment's own form, else that of its best expansion."""
+        own = self.own_form(rank, index)
+        if own is not None:
+            return own
+        leaves, form = list(self.descend(rank, index)), ""
+        for at, leaf in enumerate(leaves):
+            is_cut = at == 0 if leaf.part > 1 else leaf.part == 1 and at == len(leaves) - 1
+            if leaf.part < 2 or is_cut:
+                half = self.ranks[LEX].strings[leaf.form] if is_cut and LEX in self.ranks else None
+                word = half or self.own_form(leaf.rank, leaf.segment) or ""
+                form += word if not form or glued(form[-2:], word) else " " + word
+        return form

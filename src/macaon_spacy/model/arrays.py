@@ -1,0 +1,27 @@
+"""Helpers for laying Python data out as the arrays of a table."""
+
+from collections.abc import Iterable, Sized
+
+import numpy as np
+
+from macaon_spacy._kernels.strings import Strings
+from macaon_spacy.lattice.validation import Rows
+
+
+def integers(values: Iterable[int]) -> Rows:
+    return np.fromiter(values, "<i4")
+
+
+def reals(values: Iterable[float]) -> Rows:
+    return np.fromiter(values, "<f4")
+
+
+def offsets(rows: Iterable[Sized]) -> Rows:
+    return np.cumsum([0, *map(len, rows)]).astype("<i4")
+
+
+def interned(texts: Iterable[str]) -> Strings:
+    strings = Strings()
+    for text in texts:
+        strings.add(text)
+    return strings
