@@ -1,0 +1,1 @@
+"""The French model, its grammars and its recipe. Installed as macaon_spacy._french."""

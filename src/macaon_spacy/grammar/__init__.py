@@ -1,0 +1,1 @@
+"""Rule files, compiled with pynini to the tables that the kernels run."""

@@ -1,0 +1,80 @@
+"""Compiles a grammar over characters (sentence ends, tokens) to the table of the scanner kernel."""
+
+import unicodedata
+
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.grammar.automata import Compiler, leaves
+from macaon_spacy.grammar.syntax import Node, Rule, parse, symbol
+from macaon_spacy.lattice.validation import NONE
+from macaon_spacy.model.arrays import integers, interned, offsets, reals
+from macaon_spacy.model.table import pack
+
+_CLASSES = ("upper", "lower", "digit", "space", "newline", "punctuation", "symbol", "modifier")
+_LAST_CODE_POINT = 0x20000  # an ideograph, like nearly all that is assigned beyond it
+
+
+def _class_of(character: str) -> str:
+    category = unicodedata.category(character)
+    if character.isspace():
+        return "newline" if character in "\n\r\v\f\x85\u2028\u2029" else "space"
+    if category[0] == "M" or character == "\u200d" or "\U0001f3fb" <= character <= "\U0001f3ff":
+        return "modifier"
+    if category[0] == "L":
+        return "upper" if category in ("Lu", "Lt") else "lower"
+    return "digit" if category == "Nd" else "punctuation" if category[0] == "P" else "symbol"
+
+
+class _Characters:
+    mark = "/"
+
+    def name(self, name: str, rules: list[Rule], layer: int) -> Node | None:
+        return symbol(*_CLASSES) if name == "any" else symbol(name) if name in (*_CLASSES, "edge") else None
+
+    def string(self, text: str) -> Node:
+        return Node("sequence", tuple(map(self.characters, text)))
+
+    def words(self, words: list[str]) -> Node:
+        spellings = ([self.characters(c.lower()[0] + c.upper()[0]) for c in word] for word in words)
+        return Node("union", tuple(Node("sequence", tuple(spelling)) for spelling in spellings))
+
+    def characters(self, characters: str) -> Node:
+        return symbol(*("=" + character for character in characters))
+
+
+def compile_scanner(source: str) -> bytes:
+    rules = parse(source, _Characters())
+    if rules[-1].layer:
+        raise MacaonError("`layer` belongs in chunk grammars; remove it")
+    named = {name for test in leaves(rules) for name in test}
+    things = [
+        frozenset({_class_of(character), *named.intersection(["=" + character])})
+        for character in map(chr, range(_LAST_CODE_POINT + 1))
+    ]
+    edge = frozenset({"edge"})
+    compiler = Compiler([*rules, rules[0]._replace(body=Node("symbol", properties=edge))], [*things, edge])
+    anything, mark = compiler.any, compiler.one_of([compiler.mark])
+    accepting, patterns = [compiler.new_marker() for _ in rules], []
+    for rule, marker in zip(rules, accepting, strict=True):
+        body = compiler.marked(
+            rule,
+            anything.star + compiler.insert(compiler.mark),
+            anything.plus + mark + anything.star,
+            "must read at least one character before any `/`",
+        )
+        before = compiler.compile(rule.before) if rule.before else anything
+        if not compiler.is_empty(compiler.pynini.difference(before, anything)):
+            raise MacaonError(f"line {rule.line}: what stands before `<` must be one character")
+        patterns.append(before + body + compiler.one_of([marker]))
+    states = [arcs for _, arcs in compiler.states(compiler.minimal(compiler.pynini.union(*patterns)))]
+    accepted = [[number for number, marker in enumerate(accepting) if marker in arcs] for arcs in states]
+    labels = interned(rule.label for rule in rules)
+    arrays = {
+        "symbol_of": integers(compiler.symbol_of[thing] for thing in things),
+        "successor": integers(arcs.get(each + 1, NONE) for arcs in states for each in range(compiler.symbols)),
+        "after_cut": integers(arcs.get(compiler.mark, NONE) for arcs in states),
+        "accept_start": offsets(accepted),
+        "accepted": integers(number for numbers in accepted for number in numbers),
+        "rule_label": integers(labels.index(rule.label) for rule in rules),
+        "rule_weight": reals(rule.weight for rule in rules),
+    }
+    return pack("scanner", arrays | labels.arrays("labels"))

@@ -1,0 +1,39 @@
+"""The stages by name, and the profiles: spaCy config files that the command reads too."""
+
+import json
+from configparser import ConfigParser
+from pathlib import Path
+from typing import Any
+
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.model.folder import shipped
+from macaon_spacy.stages.anamorph import Anamorph
+from macaon_spacy.stages.chunker import Chunker
+from macaon_spacy.stages.lexer import Lexer
+from macaon_spacy.stages.segmenter import Segmenter
+from macaon_spacy.stages.stage import Stage
+from macaon_spacy.stages.tagger import Tagger
+from macaon_spacy.stages.tokenizer import Tokenizer
+
+_CLASSES: tuple[type[Stage], ...] = (Segmenter, Tokenizer, Lexer, Tagger, Anamorph, Chunker)
+STAGE_CLASSES = {stage.name: stage for stage in _CLASSES}
+
+
+def profile_names() -> list[str]:
+    return sorted(path.stem for path in shipped("configs").glob("*.cfg"))
+
+
+def profile_path(profile: str) -> Path:
+    if profile not in profile_names():
+        raise MacaonError(f"there is no profile {profile!r}; choose one of {', '.join(profile_names())}")
+    return shipped("configs", f"{profile}.cfg")
+
+
+def profile_settings(profile: str) -> dict[str, dict[str, Any]]:
+    """The settings of each stage, in their order."""
+    config = ConfigParser(interpolation=None)
+    config.read(profile_path(profile), encoding="utf-8")
+    return {
+        name: {key: json.loads(value) for key, value in config[f"components.{name}"].items() if key != "factory"}
+        for name in json.loads(config["nlp"]["pipeline"])
+    }

@@ -1,0 +1,41 @@
+"""Each stage's settings, described once for its class, its spaCy factory and its command.
+
+Every `Language()` imports this module, so it imports nothing heavy.
+"""
+
+from typing import Any, NamedTuple
+
+
+class Setting(NamedTuple):
+    name: str
+    type: Any
+    default: Any
+    help: str
+
+
+class Description(NamedTuple):
+    summary: str
+    settings: tuple[Setting, ...]
+    assigns: tuple[str, ...] = ()
+
+
+_MODEL = Setting("model", str | None, None, "the folder of a model, instead of the French one")
+_RULES = Setting("rules", str | None, None, "a rule file, instead of the model's grammar")
+_LIMITS = (
+    Setting("nbest", int | None, None, "keep this many paths in each sentence; -1 keeps all"),
+    Setting("beam", float | None, None, "keep the arcs on a path within this log score of the best"),
+)
+_CASELESS = Setting("caseless", bool | None, None, "whether case tells nothing; by default, where the input has no text")
+_ENTRIES = Setting("entries", str | None, None, "a file of lexicon entries: form, tag, lemma, features, with tabs")
+_INPUT_SCALE = Setting("input_scale", float, 1.0, "the factor on the weights of the input lattice")
+
+STAGES = {
+    "maca_segmenter": Description("cut text into sentences", (_MODEL, _RULES), ("token.is_sent_start", "doc.sents")),
+    "maca_tokenizer": Description("cut sentences or words into typed tokens", (_MODEL, _RULES, *_LIMITS)),
+    "maca_lexer": Description("group tokens into lexical units", (_MODEL, _ENTRIES, _CASELESS, *_LIMITS)),
+    "maca_tagger": Description(
+        "tag lexical units", (_MODEL, _INPUT_SCALE, _CASELESS, *_LIMITS), ("token.pos", "token.tag")
+    ),
+    "maca_anamorph": Description("add lemmas and features", (_MODEL, *_LIMITS), ("token.lemma", "token.morph")),
+    "maca_chunker": Description("group tagged units into chunks", (_MODEL, _RULES, *_LIMITS), ("doc.spans",)),
+}

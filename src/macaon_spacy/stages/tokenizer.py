@@ -1,0 +1,68 @@
+"""maca_tokenizer: typed tokens, from a text or from the words of a lattice."""
+
+from bisect import bisect_left
+
+from macaon_spacy._kernels.level import Level
+from macaon_spacy._kernels.retokenize import retokenized
+from macaon_spacy._kernels.strings import Strings
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.validation import NONE, PRELEX
+from macaon_spacy.plain import plain
+from macaon_spacy.stages.segmenter import GrammarStage, Segmenter
+
+
+class Tokenizer(GrammarStage):
+    """A recogniser's words are cut too (c'est: c' + est), sharing out their time. Typed tokens are left alone."""
+
+    name = "maca_tokenizer"
+    tables = ("tokens",)
+    previous = Segmenter
+
+    @staticmethod
+    def is_done(data: LatticeData) -> bool:
+        atoms = data.complete_level(PRELEX)
+        return atoms is not None and NONE not in atoms.array("segments")["stype"]
+
+    def __call__(self, data: LatticeData) -> LatticeData:
+        """Run alone, it leaves the sentences as they are: a profile may have no segmenter on purpose."""
+        return self._run(data)
+
+    def segmenting(self, data: LatticeData) -> LatticeData:
+        return self._run(self._prepared(data))
+
+    def atoms(self, text: str, bounds: tuple[int, ...]) -> Level:
+        text, origin = plain(text)
+        cuts = [bisect_left(origin, bound) for bound in bounds] if origin else bounds
+        level: Level = self.resource("tokens").kernel.tokenize(text, cuts, origin)
+        return level
+
+    def pieces(self, word: str) -> list[tuple[str, str, float, float]]:
+        """The form and type of each token of `word`, and where it starts and ends as a share of the word."""
+        word = plain(word).text or word
+        if word[:1] + word[-1:] in ("<>", "[]") and len(word) > 2:  # a recogniser's own symbol, such as <unk>
+            return [(word, "code", 0, 1)]
+        # A clitic is a clitic by what precedes it, which a lattice does not show.
+        stem = "a" if word[:1] == "-" and word[1:2].isalpha() else ""
+        matches = self.resource("tokens").kernel.matches(stem + word)
+        if stem and matches[0][2] != len(stem):
+            return [(word, "hyphenated", 0, 1)]
+        spans = [(label, start - len(stem), end - len(stem)) for label, start, end in matches[len(stem) :]]
+        pieces = [(word[start:end], label or "symbol", start / len(word), end / len(word)) for label, start, end in spans]
+        return pieces or [(word, "symbol", 0, 1)]
+
+    def type_of(self, token: str) -> str:
+        """The type of a token that must stay whole."""
+        pieces = self.pieces(token)
+        return pieces[0][1] if len(pieces) == 1 else "word" if token[0].isalpha() else "code"
+
+    def types(self) -> list[str]:
+        return sorted({*Strings.mapped(self.resource("tokens").table, "labels"), "symbol", "code"})
+
+    def _run(self, data: LatticeData) -> LatticeData:
+        atoms = data.complete_level(PRELEX)
+        if atoms is not None:
+            return self._with_level(data, retokenized(atoms, self.pieces, data.timed))
+        if data.text is None and data.sentence_count:
+            raise MacaonError("the input has neither a text nor a whole pre-lexical level; give it one of the two")
+        return self._with_level(data, self.atoms(data.text or "", data.bounds))
