@@ -1,0 +1,1 @@
+"""The `macaon` command. It does not import spaCy."""

@@ -1,0 +1,55 @@
+"""The options that the commands share."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
+from typing import Any, get_args
+
+from macaon_spacy._version import VERSION
+from macaon_spacy.formats.options import OPTIONS, Options
+from macaon_spacy.formats.registry import READ, WRITTEN
+from macaon_spacy.stages.settings import Setting
+
+
+def add_version(parser: ArgumentParser) -> None:
+    parser.add_argument("-V", "--version", action="version", version=f"macaon_spacy {VERSION}")
+
+
+def add_files(parser: ArgumentParser, source: str | None = None, target: str | None = None) -> None:
+    """Inputs, the output and their formats. `source` and `target` are the command's own formats, if it has any."""
+    parser.add_argument("files", nargs="*", metavar="FILE", help="the inputs (default, or -: standard input)")
+    parser.add_argument("-i", "--input", action="append", default=[], metavar="FILE", help="one more input")
+    parser.add_argument("-o", "--output", metavar="FILE", help="the output (default: standard output)")
+    parser.add_argument("-v", "--verbose", action="store_true", help="report each document on standard error")
+    add_version(parser)
+    for name, dest, choices, default, fallback in (
+        ("--from", "source", READ, source, "detected from the content"),
+        ("--to", "target", WRITTEN, target, "by the output's extension, else macaon"),
+    ):
+        text = f"{', '.join(choices)} (default: {default or fallback})"
+        parser.add_argument(name, dest=dest, choices=choices, default=default, metavar="FORMAT", help=text)
+    groups = {False: parser.add_argument_group("reading"), True: parser.add_argument_group("writing")}
+    for name, option in OPTIONS.items():
+        details: dict[str, Any] = {"type": option.type, "choices": option.choices or None}
+        if option.type is bool:
+            details = {"action": "store_true", "default": None}
+        groups[option.is_for_writing].add_argument(_flag(name), help=option.help, **details)
+
+
+def add_settings(parser: ArgumentParser, settings: Iterable[Setting]) -> None:
+    for setting in settings:
+        kind = next(iter(get_args(setting.type)), setting.type)
+        details: dict[str, Any] = {"action": "store_true", "default": None} if kind is bool else {"type": kind}
+        flags = ["-n"] * (setting.name == "nbest") + [_flag(setting.name)]
+        parser.add_argument(*flags, help=setting.help, **details)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def options_of(arguments: Namespace) -> Options:
+    return Options.of(given(arguments, OPTIONS))
+
+
+def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}

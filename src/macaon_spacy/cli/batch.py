@@ -1,0 +1,63 @@
+"""Runs stages from the inputs to the output. A bad file or utterance is reported, and the others go on."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Sequence
+
+from macaon_spacy.cli.arguments import options_of
+from macaon_spacy.cli.main import FAILED, report
+from macaon_spacy.errors import MacaonError, located
+from macaon_spacy.formats.io import read_lattices, write_lattices
+from macaon_spacy.lattice.data import LatticeData
+
+
+class _NothingToWriteError(Exception):
+    """Every input failed: an existing output must not be replaced by an empty one."""
+
+
+class Batch:
+    def __init__(self, program: str, arguments: Namespace) -> None:
+        self._program, self._arguments, self._options = program, arguments, options_of(arguments)
+        self._failures = self._successes = 0
+
+    def run(self, stages: Sequence[Callable[[LatticeData], LatticeData]]) -> int:
+        output = self._arguments.output
+        try:
+            file = sys.stdout.buffer if output in (None, "-") else output
+            write_lattices(self._results(stages), file, self._arguments.target, self._options)
+        except _NothingToWriteError:
+            return FAILED
+        if self._failures:
+            report(self._program, f"{self._failures} failed, {self._successes} written")
+        return FAILED if self._failures else 0
+
+    def _fail(self, error: MacaonError) -> None:
+        self._failures += 1
+        report(self._program, error)
+
+    def _inputs(self) -> Iterator[tuple[str, LatticeData]]:
+        for name in [*self._arguments.files, *self._arguments.input] or ["-"]:
+            try:
+                file = sys.stdin.buffer if name == "-" else name
+                for data in read_lattices(file, self._arguments.source, self._options, self._fail):
+                    yield "<stdin>" if name == "-" else name, data
+            except MacaonError as error:
+                self._fail(error)
+
+    def _results(self, stages: Sequence[Callable[[LatticeData], LatticeData]]) -> Iterator[LatticeData]:
+        for name, data in self._inputs():
+            place = f"{name}: utterance {data.name}" if data.name and data.text is None else name
+            try:
+                with located(place):
+                    for stage in stages:
+                        data = stage(data)
+            except MacaonError as error:
+                self._fail(error)
+                continue
+            self._successes += 1
+            if self._arguments.verbose:
+                arcs = len(data.top.array("arcs")) if data.top else 0
+                report(self._program, f"{place}: {data.sentence_count} sentences, {arcs} arcs")
+            yield data
+        if self._failures and not self._successes:
+            raise _NothingToWriteError

@@ -1,0 +1,60 @@
+"""An input as readers see it: a name, a look at its start, and its content as bytes, text or lines."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import IO, NamedTuple
+
+from macaon_spacy.decoding import blocks, decoded, encoding_of
+from macaon_spacy.formats.options import Options
+from macaon_spacy.lattice.data import LatticeData
+
+_HEAD = 1 << 16
+_LINE_END = re.compile("\r\n?")
+
+
+class Item(NamedTuple):
+    """One lattice of a file. Its errors come from `parse`, so that one bad utterance does not spoil the rest."""
+
+    key: str | None
+    parse: Callable[[], LatticeData]
+
+
+class Source:
+    def __init__(self, stream: IO[bytes], name: str | None, options: Options) -> None:
+        self.name, self.options = name, options
+        self._blocks = blocks(stream)
+        self._first = next(self._blocks, b"")
+        self.encoding = encoding_of(self._first, options.encoding)
+        self.head = _LINE_END.sub("\n", self._first[:_HEAD].decode(self.encoding, "replace")).removeprefix("\ufeff")
+        # Whole lines only, without blank ones.
+        self.head_lines = [line.strip() for line in self.head.split("\n") if line.strip()]
+        if len(self._first) > _HEAD and len(self.head_lines) > 1:
+            self.head_lines.pop()
+
+    def numbered(self, number: int) -> str:
+        """A key for an utterance that has none."""
+        return f"{self.name}-{number}" if self.name else str(number)
+
+    def _bytes(self) -> Iterator[bytes]:
+        return chain([self._first], self._blocks)
+
+    def text(self) -> Iterator[str]:
+        return decoded(self._bytes(), self.options.encoding)
+
+    def whole_lines(self) -> Iterator[str]:
+        """The text in pieces that end with a line, and with any kind of line end as a newline."""
+        waiting: list[str] = []
+        for piece in self.text():
+            cut = max(piece.rfind("\n"), piece.rfind("\r", 0, -1)) + 1
+            if cut:
+                yield _LINE_END.sub("\n", "".join([*waiting, piece[:cut]]))
+                waiting.clear()
+            waiting.append(piece[cut:])
+        if any(waiting):
+            yield _LINE_END.sub("\n", "".join(waiting))
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Numbered from 1, without their ends and trailing blanks."""
+        pieces = (piece.removesuffix("\n").split("\n") for piece in self.whole_lines())
+        return enumerate((line.rstrip(" \t") for line in chain.from_iterable(pieces)), 1)

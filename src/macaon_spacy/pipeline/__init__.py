@@ -1,0 +1,1 @@
+"""The spaCy side. Empty, because `import spacy` loads the msgpack hooks from here."""

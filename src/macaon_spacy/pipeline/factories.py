@@ -1,0 +1,56 @@
+"""The entry points. Every `Language()` imports this module, so it loads no kernel and no model."""
+
+from collections.abc import Callable
+from inspect import Parameter, Signature
+from typing import Any
+
+from spacy.language import Language
+from spacy.util import registry
+
+import macaon_spacy.pipeline.extensions  # noqa: F401
+from macaon_spacy.stages.settings import STAGES, Setting
+
+_OVERWRITE = Setting("overwrite", bool, False, "replace the tokens, sentences or annotations that came from elsewhere")
+
+
+def _register(stage: str) -> Callable[..., Any]:
+    def make(nlp: Language, name: str, overwrite: bool, **settings: Any) -> Any:
+        from macaon_spacy.pipeline.component import make_component
+
+        return make_component(nlp.vocab, name, stage, overwrite, settings)
+
+    settings = (*STAGES[stage].settings, _OVERWRITE)
+    types = {"nlp": Language, "name": str} | {setting.name: setting.type for setting in settings}
+    # spaCy checks a config against the signature of its factory.
+    make.__signature__ = Signature(  # type: ignore[attr-defined]
+        [Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, annotation=kind) for name, kind in types.items()]
+    )
+    make.__annotations__ = types
+    make.__name__ = make.__qualname__ = "make_" + stage.removeprefix("maca_")
+    Language.factory(
+        stage,
+        default_config={setting.name: setting.default for setting in settings},
+        assigns=["doc._.lattice", *STAGES[stage].assigns],
+        retokenizes=stage != "maca_segmenter",
+        func=make,
+    )
+    return make
+
+
+make_segmenter = _register("maca_segmenter")
+make_tokenizer = _register("maca_tokenizer")
+make_lexer = _register("maca_lexer")
+make_tagger = _register("maca_tagger")
+make_anamorph = _register("maca_anamorph")
+make_chunker = _register("maca_chunker")
+
+
+@registry.tokenizers("macaon.Tokenizer.v1")  # type: ignore[untyped-decorator]
+def configure_tokenizer() -> Callable[[Language], Any]:
+    return _make_text_tokenizer
+
+
+def _make_text_tokenizer(nlp: Language) -> Any:
+    from macaon_spacy.pipeline.tokenizer import TextTokenizer
+
+    return TextTokenizer(nlp.vocab)

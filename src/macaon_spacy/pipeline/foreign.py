@@ -1,0 +1,63 @@
+"""Brings into the lattice what other components decided: tokens, sentences and parts of speech."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+from spacy.attrs import IDX, POS, SENT_START
+from spacy.tokens import Doc
+
+from macaon_spacy._kernels.level import Level
+from macaon_spacy.lattice.analysis import UD_TAGS, Analysis
+from macaon_spacy.lattice.building import LevelBuilder, chain_of, rebased
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.validation import COLUMNS, LEX, NONE, PRELEX, WHOLE
+from macaon_spacy.pipeline.binding import token_indices
+from macaon_spacy.plain import plain
+from macaon_spacy.stages.tokenizer import Tokenizer
+
+
+def has_sentences(doc: Doc) -> bool:
+    """Whether anything is known beyond the first token, which always starts a sentence."""
+    return bool(doc.to_array([SENT_START])[1:].any())
+
+
+def sentence_bounds(doc: Doc, length: int, proposed: Iterable[int], respect: bool) -> tuple[int, ...]:
+    """The proposed cuts that fall between the Doc's tokens. With `respect`, the Doc's own decisions come first."""
+    offsets, marks = doc.to_array([IDX, SENT_START]).view("i8").T
+    marks = marks * respect
+    starts = (marks == 1) | (marks == 0) & np.isin(offsets, list(proposed))
+    return (0, *offsets[1:][starts[1:]].tolist(), length)
+
+
+def with_tokens(data: LatticeData, doc: Doc, tokenizer: Tokenizer) -> LatticeData:
+    """The Doc's tokens as the pre-lexical level. They are typed, so no stage cuts them again."""
+    builder = LevelBuilder(PRELEX)
+    for first, last in pairwise(np.searchsorted(doc.to_array([IDX]).ravel(), data.bounds).tolist()):
+        atoms = []
+        for token in doc[first:last]:
+            if not token.is_space:
+                form = plain(token.text).text or token.text
+                atoms.append(builder.add_segment(form, token.idx, token.idx + len(token), stype=tokenizer.type_of(form)))
+        builder.add_sentence(chain_of(atoms))
+    return data._replace(top=builder.build(None))
+
+
+def with_given_tags(data: LatticeData, doc: Doc) -> LatticeData:
+    """Each token's part of speech, as a reading of its atom. The tagger then chooses among the rest."""
+    atoms, units = data.complete_level(PRELEX), data.level(LEX)
+    if atoms is None:
+        return data
+    analysis, strings = Analysis(data, atoms), list(atoms.strings)
+    names = [doc.vocab.strings[pos] for pos in doc.to_array([POS]).ravel()[token_indices(doc, analysis.spans[:, 0])]]
+    given = {atom: name for atom, name in zip(analysis.tokens["segment"].tolist(), names, strict=True) if name in UD_TAGS}
+    strings += sorted(set(given.values()).difference(strings))
+    numbers = {name: strings.index(name) for name in set(given.values())}
+
+    arrays = {name: atoms.array(name).copy() for name in COLUMNS}
+    has_tag = np.isin(np.arange(len(arrays["segments"])), list(given))
+    arrays["segments"]["reading_end"] = np.cumsum(has_tag)
+    arrays["segments"]["reading_start"] = np.cumsum(has_tag) - has_tag
+    readings = [(0, WHOLE, numbers[given[atom]], NONE, NONE) for atom in sorted(given)]
+    level = Level.from_arrays(PRELEX, None, strings, {**arrays, "readings": np.array(readings, COLUMNS["readings"])})
+    return data._replace(top=rebased(units, level) if units else level)

@@ -1,0 +1,176 @@
+"""The extensions of Doc, Span and Token. They find their place in the lattice by character offset."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import takewhile
+from math import exp, isnan
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from spacy.tokens import Doc, Span, Token
+from spacy.vocab import Vocab
+
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.analysis import Analysis, ud_tag
+from macaon_spacy.lattice.lattice import Lattice
+from macaon_spacy.lattice.tables import ElementRow
+from macaon_spacy.lattice.validation import LEX, MORPHO, SYNT
+from macaon_spacy.pipeline.binding import LATTICE_KEY
+from macaon_spacy.pipeline.projection import token_ranges
+
+T = TypeVar("T")
+
+
+class Alternative(NamedTuple):
+    form: str
+    pos: str
+    tag: str
+    lemma: str | None
+    feats: str | None
+    probability: float
+
+
+class _Chunk(NamedTuple):
+    """In character offsets: those of its first token, its last token and its head."""
+
+    label: str
+    first: int
+    last: int
+    head: int
+
+
+def _analysed(doc: Doc) -> tuple[Lattice, Analysis] | tuple[None, None]:
+    lattice = doc.user_data.get(LATTICE_KEY)
+    return (lattice, lattice._analysis) if isinstance(lattice, Lattice) and lattice._analysis else (None, None)
+
+
+def _once(lattice: Lattice, key: object, compute: Callable[[], T]) -> T:
+    if key not in lattice._derived:
+        lattice._derived[key] = compute()
+    result: T = lattice._derived[key]
+    return result
+
+
+def _covered(token: Token, analysis: Analysis) -> range:
+    """The analysis's tokens under a token of the Doc: one, unless the Doc was retokenized."""
+    starts, ends = analysis.starts_and_ends
+    return range(bisect_right(ends, token.idx), bisect_left(starts, token.idx + len(token)))
+
+
+def corrected_text(doc: Doc) -> str:
+    _, analysis = _analysed(doc)
+    return doc.text if analysis is None else analysis.text
+
+
+def words(token: Token) -> list[str]:
+    _, analysis = _analysed(token.doc)
+    if analysis is None or len(covered := _covered(token, analysis)) != 1:
+        return [token.text]
+    first = int(analysis.tokens["word"][covered[0]])
+    parts = takewhile(lambda word: word.token == covered[0], map(analysis.words.__getitem__, range(first, len(analysis.words))))
+    return [word.form for word in parts if word.form] or [token.text]
+
+
+def start_time(token: Token) -> float | None:
+    return _time(token, "start", 0)
+
+
+def end_time(token: Token) -> float | None:
+    return _time(token, "end", -1)
+
+
+def _time(token: Token, field: str, which: int) -> float | None:
+    _, analysis = _analysed(token.doc)
+    if analysis is None or not analysis.data.timed or not (covered := _covered(token, analysis)):
+        return None
+    time = float(analysis.tokens[field][covered[which]])
+    return None if isnan(time) else time
+
+
+def alternatives(token: Token) -> list[Alternative]:
+    """The readings of this token and of its rivals: all that covers its midpoint, in the text or in time."""
+    lattice, analysis = _analysed(token.doc)
+    if lattice is None or analysis is None or analysis.trace.level.rank < MORPHO:
+        return []
+    found: dict[tuple[Any, ...], float] = defaultdict(float)
+    for start, end, sentence, rank, segment, _ in analysis.tokens[list(_covered(token, analysis)[:1])].tolist():
+        readings = _once(lattice, ("readings", sentence), lambda: _readings(lattice, sentence))  # noqa: B023
+        for (other, other_start, other_end), each in readings.items():
+            if other == (rank, segment) or other_start <= (start + end) / 2 < other_end:
+                for reading, probability in each.items():
+                    found[reading] += probability
+    ranked = sorted(found.items(), key=lambda item: -item[1])
+    return [Alternative(form, ud_tag(tag), tag, lemma, feats, min(p, 1.0)) for (form, tag, lemma, feats), p in ranked]
+
+
+def _readings(lattice: Lattice, sentence: int) -> dict[tuple[Any, float, float], dict[tuple[Any, ...], float]]:
+    """For each token of the lattice, with its start and end: the probability of each (form, tag, lemma, feats)."""
+    tables = lattice._tables
+    found: dict[tuple[Any, float, float], dict[tuple[Any, ...], float]] = defaultdict(lambda: defaultdict(float))
+    for cat, posterior in lattice[sentence]["morpho"].posteriors().items():
+        leaves: list[ElementRow] = list(tables.descend(MORPHO, cat._index))
+        for number, leaf in enumerate(leaves):
+            if leaf.part > 1:
+                continue
+            row = tables.ranks[leaf.rank].segment(leaf.segment)
+            form = (tables.ranks[LEX].strings[leaf.form] if leaf.part and LEX in tables.ranks else None) or tables.form(leaf.rank, leaf.segment)
+            own = [each for each in cat.readings if each.word == (number if len(leaves) > 1 else None)]
+            for tag, lemma, feats, weight, _ in own or [(None, None, None, 0.0, None)]:
+                key = (form, tag or cat.stype or "X", lemma, feats)
+                found[(leaf.rank, leaf.segment), row.start, row.end][key] += posterior * exp(min(weight, 0))
+    return found
+
+
+def _chunks(analysis: Analysis) -> list[_Chunk]:
+    level, groups = analysis.data.level(SYNT), analysis.trace.groups
+    groups, offsets = groups[groups["rank"] == SYNT], analysis.starts_and_ends[0]
+    ranges = token_ranges(analysis, groups, np.arange(len(offsets)))
+    return [
+        _Chunk((level and level.strings[label]) or "", offsets[start], offsets[end - 1], offsets[head])
+        for label, start, end, head in zip(groups["label"].tolist(), *(each.tolist() for each in ranges), strict=True)
+        if start < end
+    ]
+
+
+def _tokens_at(doc: Doc, first: int, last: int) -> Span:
+    span = doc.char_span(first, last + 1, alignment_mode="expand")
+    assert span is not None
+    return span
+
+
+def head(span: Span) -> Token | None:
+    """Of a chunk or a noun chunk. None for any other span."""
+    lattice, analysis = _analysed(span.doc)
+    if lattice is None or analysis is None or not len(span):
+        return None
+    heads = _once(lattice, "heads", lambda: {(each.first, each.last): each.head for each in _chunks(analysis)})
+    starts, last = analysis.starts_and_ends[0], _covered(span[-1], analysis)
+    offset = heads.get((span.start_char, starts[last[-1]])) if last else None
+    return None if offset is None else _tokens_at(span.doc, offset, offset)[0]
+
+
+class _NounChunks:
+    """`vocab.get_noun_chunks`. A Doc without our chunks is left to the language's own iterator."""
+
+    def __init__(self, fallback: Any) -> None:
+        self._fallback = fallback
+
+    def __call__(self, doclike: Doc | Span) -> Iterator[tuple[int, int, int]]:
+        doc = doclike.doc
+        lattice, analysis = _analysed(doc)
+        if lattice is None or analysis is None or analysis.trace.level.rank < SYNT:
+            if self._fallback is None or not doc.has_annotation("DEP"):
+                raise MacaonError("this Doc has no chunks; run maca_chunker on it, and store it with its user data")
+            yield from self._fallback(doclike)
+            return
+        label, reached = doc.vocab.strings.add("NP"), 0
+        for chunk in _once(lattice, "chunks", lambda: _chunks(analysis)):
+            if chunk.label == "NP" and (span := _tokens_at(doc, chunk.first, chunk.last)).start >= reached:
+                reached = span.end
+                yield span.start, span.end, label
+
+
+def install_noun_chunks(vocab: Vocab) -> None:
+    if not isinstance(vocab.get_noun_chunks, _NounChunks):  # type: ignore[attr-defined]
+        vocab.get_noun_chunks = _NounChunks(vocab.get_noun_chunks)  # type: ignore[attr-defined]
