@@ -1,0 +1,1 @@
+"""Builds a model from treebanks and lexicons. Never imported to annotate."""

@@ -1,0 +1,128 @@
+"""Learns the automaton that ranks readings in context.
+
+Each reading has a class: its role and its inflection. The context is the class of the last word that
+matters, and whether the clause calls for the subjunctive. A class scores, feature by feature, by how
+much likelier the context makes its value.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from functools import cache
+from math import log
+from typing import Any, NamedTuple
+
+from macaon_spacy.model.arrays import integers, reals
+from macaon_spacy.model.table import pack
+from macaon_spacy.training.sources import SourceEntry
+from macaon_spacy.training.treebank import Treebank
+
+_AGREEING = ("Gender", "Number", "Person")
+_FEATURES = (*_AGREEING, "Mood", "Voice")
+# The treebanks mark these alike, so all of them can teach them.
+_SHARED_FEATURES = ("Person", "Mood")
+_PRONOUN_ROLES = ("subjects", "inverted_subjects", "subjects_or_objects", "objects")
+_NOMINAL = ("subjects", "subjects_or_objects", "NOUN", "PROPN")
+_SMOOTHING = 3.0
+_PLAIN, _AFTER_TRIGGER, _SUBJUNCTIVE = range(3)
+
+
+class WordClass(NamedTuple):
+    role: str = ""
+    values: tuple[str, ...] = ("",) * len(_FEATURES)
+    is_trigger: bool = False
+
+
+class Context(NamedTuple):
+    role: str = "start"
+    values: tuple[str, ...] = ("",) * len(_AGREEING)
+    mode: int = _PLAIN
+
+
+class Agreement:
+    def __init__(self, facts: Mapping[str, Any]) -> None:
+        self._facts = facts
+        self._pronouns = {word: role for role in _PRONOUN_ROLES for word in facts[role]}
+        self.numbers = {WordClass(): 0}
+        self._counts: dict[tuple[Any, ...], Counter[str]] = defaultdict(Counter)
+
+    def word_class(self, key: str, tag: str, lemma: str, feats: str) -> WordClass:
+        role = self._pronouns.get(key, tag) if tag == "PRON" else tag
+        is_auxiliary = tag.startswith("AUX") and lemma in self._facts["auxiliaries"]
+        if is_auxiliary or (tag == "SCONJ" and lemma == self._facts["conjunction"]):
+            role += " " + lemma
+        values = dict(each.split("=") for each in feats.split("|") if each)
+        return WordClass(role, tuple(values.get(name, "") for name in _FEATURES), lemma in self._facts["subjunctive"])
+
+    def is_special(self, entry: SourceEntry) -> bool:
+        """Whether its class depends on the word, and not just on its tag and features."""
+        return entry.tag.startswith(("AUX", "PRON", "SCONJ")) or entry.lemma in self._facts["subjunctive"]
+
+    def number(self, key: str, tag: str, lemma: str, feats: str) -> int:
+        return self.numbers.setdefault(self.word_class(key, tag, lemma, feats), len(self.numbers))
+
+    def _after(self, context: Context, word: WordClass) -> Context:
+        is_passed_over = word.role in ("ADV", "objects", "inverted_subjects") or (
+            word.role == "subjects_or_objects" and context.role in _NOMINAL
+        )
+        if context.mode == _SUBJUNCTIVE and not word.values[_FEATURES.index("Mood")] and word.role != "PUNCT":
+            mode = _SUBJUNCTIVE
+        elif word.is_trigger or (context.mode == _AFTER_TRIGGER and is_passed_over):
+            mode = _AFTER_TRIGGER
+        else:
+            opens = context.mode == _AFTER_TRIGGER and word.role == "SCONJ " + self._facts["conjunction"]
+            mode = _SUBJUNCTIVE if opens else _PLAIN
+        if is_passed_over:
+            return context._replace(mode=mode)
+        return Context(word.role, word.values[: len(_AGREEING)], mode)
+
+    @staticmethod
+    def _events(context: Context, word: WordClass) -> Iterator[tuple[str, str, str, str, str]]:
+        """For each feature: the context's role and value, the word's role, and its value."""
+        role = word.role.split()[0].replace("AUX", "VERB") if word.role else ""
+        before = (*context.values, "", "")
+        for feature, context_value, value in zip(_FEATURES, before, word.values, strict=True):
+            is_governed = feature == "Mood" and context.mode == _SUBJUNCTIVE
+            yield feature, "subjunctive" if is_governed else context.role, context_value, role, value
+
+    def _count(self, treebanks: list[Treebank]) -> None:
+        for number, treebank in enumerate(treebanks):
+            for sentence in treebank.sentences:
+                context = Context()
+                for word in sentence:
+                    word_class = self.word_class(word.key, word.tag, word.lemma, word.feats)
+                    for feature, context_role, context_value, role, value in self._events(context, word_class):
+                        if number == 0 or (feature in _SHARED_FEATURES and value):
+                            self._counts[feature, role][value] += 1
+                            self._counts[feature, role, context_role][value] += 1
+                            self._counts[feature, role, context_role, context_value][value] += 1
+                            if context_value:
+                                self._counts["same", feature, role, context_role][str(value == context_value)] += 1
+                    context = self._after(context, word_class)
+
+    def _score(self, feature: str, context_role: str, context_value: str, role: str, value: str) -> float:
+        overall = self._counts[feature, role]
+        usual = (overall[value] + 0.5) / (overall.total() + 2)
+        expected = _smoothed(self._counts[feature, role, context_role], value, usual)
+        if context_value:  # a value that is rare in the treebank agrees as readily as the others
+            agreeing = _smoothed(self._counts["same", feature, role, context_role], "True", 0.3)
+            expected = agreeing if value == context_value else (1 - agreeing) * expected
+        return log(_smoothed(self._counts[feature, role, context_role, context_value], value, expected) / usual)
+
+    def table(self, treebanks: list[Treebank]) -> bytes:
+        """Call it once every reading has its `number`."""
+        self._count(treebanks)
+        score = cache(self._score)
+        contexts, numbers, scores, following = [Context()], {Context(): 0}, [], []
+        for context in contexts:
+            for word in self.numbers:
+                after = self._after(context, word)
+                if after not in numbers:
+                    numbers[after] = len(contexts)
+                    contexts.append(after)
+                following.append(numbers[after])
+                scores.append(round(16 * sum(score(*event) for event in self._events(context, word))) / 16)
+        return pack("agreement", {"score": reals(scores), "context_after": integers(following)}, classes=len(self.numbers))
+
+
+def _smoothed(counts: Counter[str], value: str, lower: float) -> float:
+    return (counts[value] + _SMOOTHING * lower) / (counts.total() + _SMOOTHING)

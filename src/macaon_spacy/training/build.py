@@ -1,0 +1,120 @@
+"""From a recipe, its grammars and its sources to a model folder."""
+
+import logging
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from macaon_spacy.decoding import read_text
+from macaon_spacy.errors import located
+from macaon_spacy.grammar.characters import compile_scanner
+from macaon_spacy.grammar.chunks import compile_cascade
+from macaon_spacy.model.folder import Resource
+from macaon_spacy.model.units import pack_units
+from macaon_spacy.stages.entries import UnitMaker
+from macaon_spacy.plain import plain
+from macaon_spacy.stages.tokenizer import Tokenizer
+from macaon_spacy.training import sources
+from macaon_spacy.training.agreement import Agreement
+from macaon_spacy.training.compounds import compound_units
+from macaon_spacy.training.hmm import transitions
+from macaon_spacy.training.lexicon import LexiconBuilder
+from macaon_spacy.training.paradigms import Paradigms
+from macaon_spacy.training.sources import SourceEntry
+from macaon_spacy.training.treebank import Treebank, read_sentences
+from macaon_spacy.training.vocabulary import Vocabulary
+
+_log = logging.getLogger(__name__)
+
+
+def build(recipe_folder: Path, treebank_folder: Path, downloads: Path, output: Path) -> None:
+    recipe = tomllib.loads(read_text(recipe_folder / "recipe.toml"))
+    content = {name: sources.fetch(**source, downloads=downloads) for name, source in recipe["sources"].items()}
+    frequencies = sources.read_frequencies(content["frequencies"])
+    lefff, dela = list(sources.read_lefff(content["lefff"])), sources.read_dela(content["dela"])
+    entries = list(_with_ligatures(_merged(lefff, dela, frequencies), recipe["ligatures"]))
+    with threadpool_limits(1):  # sums must not depend on the number of cores
+        resources = train(recipe, recipe_folder / "grammars", treebank_folder, entries, frequencies)
+    output.mkdir(parents=True, exist_ok=True)
+    for name, resource in resources.items():
+        resource.table.save(output / f"{name}.bin")
+    _log.info("wrote %s", output)
+
+
+def train(
+    recipe: Mapping[str, Any],
+    grammars: Path,
+    treebank_folder: Path,
+    entries: list[SourceEntry],
+    frequencies: Mapping[str, float],
+) -> dict[str, Resource]:
+    made: dict[str, Resource] = {}
+
+    def add(name: str, table: bytes) -> None:
+        made[name] = Resource.from_bytes(name, table, name)
+        _log.info("%s: %d bytes", name, len(table))
+
+    for name in ("sentences", "tokens"):
+        with located(grammars / f"{name}.rules"):
+            add(name, compile_scanner(read_text(grammars / f"{name}.rules")))
+    tokenizer = Tokenizer()
+    tokenizer.resources["tokens"] = made["tokens"]
+    treebanks = [
+        Treebank(list(read_sentences(treebank_folder / each["file"], tokenizer, recipe["features"])), each["weight"])
+        for each in recipe["treebanks"]
+    ]
+    # X comes first: the tagger gives the first tag to a word that nothing else fits.
+    seen_tags = {word.tag for each in treebanks for sentence in each.sentences for word in sentence}
+    tags = ["X", *sorted((seen_tags | {entry.tag for entry in entries}) - {"X"})]
+    with located(grammars / "chunks.rules"):
+        add("chunks", compile_cascade(read_text(grammars / "chunks.rules"), tags))
+
+    is_compound = cache(lambda form: not form.isalpha() and len(tokenizer.pieces(form)) > 1)
+    simple = (entry for entry in entries if not is_compound(entry.form))
+    vocabulary = Vocabulary(treebanks, simple, frequencies, recipe["contractions"], tokenizer.type_of)
+    _log.info("%d words", len(vocabulary.keys))
+    agreement = Agreement(recipe["agreement"])
+    paradigms = Paradigms(vocabulary, treebanks)
+    lexicon = LexiconBuilder(vocabulary, tags, tokenizer.types(), recipe["token_types"], paradigms, agreement)
+    table, priors = transitions(treebanks, lexicon.states, cache(lexicon.state_of))
+    add("transitions", table)
+    add("lexicon", lexicon.table(priors))
+    add("agreement", agreement.table(treebanks))
+
+    maker = UnitMaker(tokenizer, made["lexicon"].kernel, made["transitions"].kernel, recipe["contractions"])
+    compounds = ((entry, maker.words(entry.form)) for entry in entries if is_compound(entry.form))
+    # "à cause du" is found as "à cause de", then "le".
+    whole = ((entry, words) for entry, words in compounds if not words[-1].contraction)
+    add("units", pack_units(compound_units(whole, treebanks, maker), recipe["contractions"]))
+    return made
+
+
+def _merged(lefff: list[SourceEntry], dela: Iterator[SourceEntry], frequencies: Mapping[str, float]) -> list[SourceEntry]:
+    """All of Lefff and DELA's compounds, with DELA's simple words where Lefff lacks them and texts have them.
+
+    DELA's compounds come first, and replace Lefff's, whose genders have slips.
+    """
+    listed = {(entry.form, entry.tag) for entry in lefff}
+    compounds, simple = list[SourceEntry](), list[SourceEntry]()
+    for entry in dela:
+        if " " in entry.form:
+            compounds.append(entry)
+        elif (entry.form, entry.tag) not in listed and (entry.form in frequencies or "-" in entry.form):
+            simple.append(entry)
+    replaced = {(entry.form, entry.tag) for entry in compounds}
+    entries = [*compounds, *(entry for entry in lefff if (entry.form, entry.tag) not in replaced), *simple]
+    return [entry._replace(form=plain(entry.form).text) for entry in entries]
+
+
+def _with_ligatures(entries: list[SourceEntry], ligatures: Mapping[str, str]) -> Iterator[SourceEntry]:
+    pattern = re.compile("|".join(ligatures))
+    for entry in entries:
+        yield entry
+        if pattern.search(entry.form):
+            form, lemma = (pattern.sub(lambda match: ligatures[match[0]], text) for text in (entry.form, entry.lemma))
+            yield entry._replace(form=form, lemma=lemma)

@@ -1,0 +1,66 @@
+"""Treebank sentences, as the tagger will see them."""
+
+from collections.abc import Collection, Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from macaon_spacy._kernels.strings import lowered
+from macaon_spacy.decoding import read_text
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.plain import plain
+from macaon_spacy.stages.tokenizer import Tokenizer
+
+LOWER, CAPITALISED, UPPER = range(3)
+# The tag of a non-finite verb says so, because its syntax is quite different.
+_VERB_FORMS = {"VerbForm=Inf": "_INF", "Tense=Pres|VerbForm=Part": "_PPR", "VerbForm=Part": "_PP"}
+
+
+class Word(NamedTuple):
+    form: str
+    # As the lexicon files it: in lower case, then a tab and the contraction if it is half of one.
+    key: str
+    case: int
+    stype: str
+    tag: str
+    lemma: str
+    feats: str
+    head: int
+
+
+class Treebank(NamedTuple):
+    sentences: list[list[Word]]
+    weight: float
+
+
+def tag_of(pos: str, feats: str) -> str:
+    if pos not in ("VERB", "AUX"):
+        return pos
+    return pos + next((suffix for mark, suffix in _VERB_FORMS.items() if mark in feats), "")
+
+
+def read_sentences(path: Path, tokenizer: Tokenizer, features: Collection[str]) -> Iterator[list[Word]]:
+    type_of = cache(tokenizer.type_of)
+    words, contraction, contraction_end = list[Word](), "", 0
+    for number, line in enumerate([*read_text(path).splitlines(), ""], 1):
+        row = line.split("\t")
+        if not line.strip():
+            if words:
+                yield words
+            words, contraction_end = [], 0
+        elif line.startswith("#") or "." in row[0]:
+            continue
+        elif len(row) != 10 or not row[0].replace("-", "", 1).isdecimal():
+            raise MacaonError(f"{path}: line {number}: this is not a CoNLL-U line of ten columns; correct it")
+        elif "-" in row[0]:
+            contraction, contraction_end = lowered(row[1])[0], int(row[0].split("-")[1])
+        else:
+            form = plain(row[1]).text
+            key, case = lowered(form)
+            tag = tag_of(row[3], row[5])
+            if case == CAPITALISED and tag != "PROPN" and not any(c.isalnum() for word in words for c in word.form):
+                case = LOWER  # the capital of a first word is not the word's own
+            key += "\t" + contraction if int(row[0]) <= contraction_end else ""
+            feats = "|".join(each for each in row[5].split("|") if each.split("=")[0] in features)
+            head = int(row[6]) - 1 if row[6].isdecimal() else -1
+            words.append(Word(form, key, case, type_of(form), tag, plain(row[2]).text, feats, head))
