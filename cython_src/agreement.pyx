@@ -7,15 +7,14 @@ through it, with the tagger's choices taking precedence: each segment is read in
 
 cimport cython
 from libc.math cimport INFINITY, exp, log
-from libcpp.algorithm cimport stable_sort
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from .arrays cimport address
 from .graph cimport Arc, Graph, add_arc, best_to_end
-from .level cimport LEX, MORPHO, WHOLE, Element, Level, Reading, level_over, require_rank
+from .level cimport LEX, MORPHO, WHOLE, Element, Level, Reading, Sequence, level_over, require_rank
 from .lexicon cimport Entry, Lexicon, count_inner_words
-from .strings cimport NONE, Text, continues_character, text_of
+from .strings cimport NONE, Text, continues_character, fill_none, text_of
 from .trellis cimport Trellis
 
 cdef enum:
@@ -44,9 +43,11 @@ cdef struct Choice:
     int agreement
     double best
 
-
-cdef bint is_better(const Choice& one, const Choice& other) noexcept nogil:
-    return one.best > other.best
+cdef struct Memory:  # the choices of one form under one tag
+    int tag
+    int start
+    int end
+    int previous
 
 
 def analyse(Level cats not None, Lexicon lexicon not None, Agreement agreement not None):
@@ -57,12 +58,19 @@ def analyse(Level cats not None, Lexicon lexicon not None, Agreement agreement n
     cdef _Analyser analyser = _Analyser()
     cdef int sentence
     analyser.cats, analyser.units, analyser.lexicon, analyser.agreement = cats, cats.below, lexicon, agreement
-    analyser.result, analyser.trellis = level_over(cats.below, MORPHO), Trellis()
+    analyser.result, analyser.trellis = level_over(cats.below, MORPHO, cats.strings), Trellis()
+    analyser.feats_names.assign(lexicon.features.size, <int>NONE)
+    analyser.last_unit = NONE
+    fill_none(analyser.last_memory, cats.below.strings.size)
     analyser.no_feats = analyser.result.strings.add("")
+    cdef Level result = analyser.result
     with nogil:
+        result.sentences, result.segments, result.arcs = cats.sentences, cats.segments, cats.arcs
+        result.sequences, result.elements = cats.sequences, cats.elements
+        result.readings.reserve(2 * cats.segments.size())
         for sentence in range(<int>cats.sentences.size()):
             analyser.add_sentence(sentence)
-    return analyser.result.seal()
+    return result.seal()
 
 
 @cython.final
@@ -73,11 +81,12 @@ cdef class _Analyser:
     cdef Trellis trellis
     cdef int no_feats
     # A slot holds the choices for one word. A compound has one for itself, then one for each of its words.
-    cdef vector[Choice] choices
-    cdef vector[int] choice_start, slot_start
+    cdef vector[Choice] choices, remembered
+    cdef vector[Memory] memories
+    cdef vector[int] choice_start, slot_start, feats_names, last_memory
     cdef vector[double] forward, backward
-    cdef vector[Arc] arcs
     cdef Entry entry  # the last word looked up, with its lower case in `key`
+    cdef int last_unit, last_word
     cdef string key, lemma
 
     cdef int add_sentence(self, int sentence) except -1 nogil:
@@ -94,16 +103,14 @@ cdef class _Analyser:
             self.build_trellis(graph, first)
             self.score_choices(graph.states - 1)
         for cat in range(first, last):
-            self.result.copy_segment(self.cats, cat)
+            self.result.segments[cat].reading_start = self.result.readings.size()
             for slot in range(self.slot_start[cat - first], self.slot_start[cat - first + 1]):
                 self.write_slot(self.choice_start[slot], self.choice_start[slot + 1])
-        self.arcs.assign(graph.arcs, graph.arcs + graph.size)
-        self.result.add_sentence(self.arcs, graph.states, 0, graph.states - 1)
-        self.result.sentences.back().extra = self.result.strings.adopt(self.cats.strings, self.cats.sentences[sentence].extra)
+            self.result.segments[cat].reading_end = self.result.readings.size()
         return 0
 
     cdef int add_slots(self, int cat) except -1 nogil:
-        cdef int tag = self.result.strings.adopt(self.cats.strings, self.cats.segments[cat].stype)
+        cdef int tag = self.cats.segments[cat].stype
         cdef int unit = NONE, words = 0, word, inner
         cdef Element element
         if self.cats.choice[cat].end - self.cats.choice[cat].start == 1:
@@ -113,7 +120,7 @@ cdef class _Analyser:
             words = count_inner_words(self.units, unit)
             self.add_listed(unit, tag)
             if not words and self.is_slot_empty():
-                self.add_from_lexicon(unit, WHOLE, tag)
+                self.add_remembered(unit, tag)
         self.close_slot(WHOLE, tag, self.cats.strings.get(self.cats.segments[cat].form))
         for word in range(words):
             inner = self.units.readings[self.units.segments[unit].reading_end - words + word].tag
@@ -149,8 +156,30 @@ cdef class _Analyser:
                     self.add_choice(reading, NEUTRAL)
         return 0
 
+    cdef int add_remembered(self, int unit, int tag) except -1 nogil:
+        """A word's choices under a tag are looked up once in a document."""
+        cdef int form = self.units.segments[unit].form, at, first = self.choices.size()
+        cdef Sequence words = self.units.choice[unit]
+        if form == NONE or words.end != words.start + 1 or self.units.elements[words.start].part:
+            return self.add_from_lexicon(unit, WHOLE, tag)
+        cdef int memory = self.last_memory[form]
+        while memory != NONE and self.memories[memory].tag != tag:
+            memory = self.memories[memory].previous
+        if memory != NONE:
+            for at in range(self.memories[memory].start, self.memories[memory].end):
+                self.choices.push_back(self.remembered[at])
+            return 0
+        self.add_from_lexicon(unit, WHOLE, tag)
+        at = self.remembered.size()
+        self.remembered.insert(self.remembered.end(), self.choices.begin() + first, self.choices.end())
+        self.memories.push_back(Memory(tag, at, self.remembered.size(), self.last_memory[form]))
+        self.last_memory[form] = self.memories.size() - 1
+        return 0
+
     cdef int add_from_lexicon(self, int unit, int word, int tag) except -1 nogil:
-        self.lexicon.word(&self.entry, self.units, unit, word, False, False, self.key)
+        if unit != self.last_unit or word != self.last_word:  # the tags of a word follow each other
+            self.lexicon.word(&self.entry, self.units, unit, word, False, False, self.key)
+            self.last_unit, self.last_word = unit, word
         cdef Entry entry = self.entry
         cdef int known_tag = self.lexicon.tags.find(self.result.strings.get(tag))
         cdef int at, analysis = self.lexicon.analysis(entry, known_tag)
@@ -167,22 +196,31 @@ cdef class _Analyser:
                         word,
                         tag,
                         self.lemma_of(entry.form, at),
-                        self.result.strings.adopt(self.lexicon.labels, self.lexicon.feats[at]),
+                        self.feats_of(at),
                     ),
                     self.lexicon.agreement[at],
                 )
         return 0
 
+    cdef inline int feats_of(self, int reading) except -1 nogil:
+        cdef int feats = self.lexicon.feats[reading]
+        if self.feats_names[feats] == NONE:
+            self.feats_names[feats] = self.result.strings.adopt(self.lexicon.features, feats)
+        return self.feats_names[feats]
+
     cdef int lemma_of(self, Text form, int reading) except -1 nogil:
         """Strip characters from the lower-case form and add an ending. With no ending, the form as written."""
         cdef int strip = self.lexicon.strip[reading], length = self.key.size()
-        cdef Text ending = self.lexicon.labels.get(self.lexicon.ending[reading])
+        cdef Text ending = self.lexicon.endings.get(self.lexicon.ending[reading])
         while strip > 0 and length > 0:
             length -= 1
             strip -= not continues_character(self.key[length])
         if self.lexicon.ending[reading] == NONE or length + ending.size == 0:
             return self.result.strings.intern(form)
-        self.lemma.assign(self.key.data(), length)
+        if ending.size == 0:
+            return self.result.strings.intern(Text(self.key.data(), length))
+        self.lemma.clear()
+        self.lemma.append(self.key.data(), length)
         self.lemma.append(ending.data, ending.size)
         return self.result.strings.intern(text_of(self.lemma))
 
@@ -246,18 +284,23 @@ cdef class _Analyser:
         return 0
 
     cdef int write_slot(self, int first, int last) except -1 nogil:
-        cdef int at
+        cdef int at, unsorted
         cdef double total = 0
         if last - first == 1:
             self.choices[first].reading.weight = 0
-            return self.result.add_reading(self.choices[first].reading)
+            self.result.readings.push_back(self.choices[first].reading)
+            return 0
         for at in range(first, last):
             if self.choices[at].best == -INFINITY:  # not in the trellis
                 self.choices[at].best = self.choices[at].reading.weight
-        stable_sort(self.choices.begin() + first, self.choices.begin() + last, is_better)
+        for unsorted in range(first + 1, last):  # an insertion sort: there are few
+            at = unsorted
+            while at > first and self.choices[at].best > self.choices[at - 1].best:
+                self.choices[at], self.choices[at - 1] = self.choices[at - 1], self.choices[at]
+                at -= 1
         for at in range(first, last):
             total += exp(self.choices[at].best - self.choices[first].best)
         for at in range(first, last):
             self.choices[at].reading.weight = self.choices[at].best - self.choices[first].best - log(total)
-            self.result.add_reading(self.choices[at].reading)
+            self.result.readings.push_back(self.choices[at].reading)
         return 0

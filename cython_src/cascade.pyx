@@ -7,15 +7,16 @@ packed into `part` segments, so that the size is polynomial however many paths t
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from .arrays cimport address
-from .graph cimport MAX_ARCS, Arc, Graph, add_arc, normalise, too_large
+from .graph cimport MAX_ARCS, Arc, Graph, add_arc, normalise, sort_by_source, too_large
 from .level cimport MORPHO, SYNT, Level, level_over, require_rank
-from .strings cimport NONE, Strings, append_lower, text_of
+from .strings cimport NONE, Strings, Text, append_lower, fill_none, text_of
 from .trellis cimport Trellis
+
+import numpy as np
 
 
 @cython.final
@@ -48,7 +49,15 @@ cdef class Cascade:
         self.move_start = <const int*>address(table.offsets("move_start", moves, states * self.symbols))
         self.move_target = <const int*>address(table.indices("move_target", states))
         self.move_is_head = <const int*>address(table.values("move_is_head", "i4", moves))
-        self.move_closes = <const int*>address(table.indices("move_closes", self.labels.size, moves, optional=True))
+        closes = table.indices("move_closes", self.labels.size, moves, optional=True)
+        self.move_closes = <const int*>address(closes)
+        # A chunk must close exactly when it leads back outside, or the arcs that come out would not join up.
+        outside = table.values("is_outside", "i4") != 0
+        leaves_inside = ~outside.repeat(self.symbols).repeat(np.diff(table.values("move_start", "i4")))
+        enters_outside = outside[table.values("move_target", "i4")]
+        table.require(np.where(closes != NONE, enters_outside, ~(leaves_inside & enters_outside)).all(), "move_closes")
+        table.require(outside[table.values("layer_start", "i4")].all(), "layer_start")
+        table.require(outside[table.values("is_final", "i4") != 0].all(), "is_final")
 
     def chunk(self, Level cats not None):
         """The syntactic level. What no rule takes becomes a chunk "O", so that paths stay complete."""
@@ -57,11 +66,14 @@ cdef class Cascade:
         cdef int sentence
         chunker.grammar, chunker.cats, chunker.trellis = self, cats, Trellis()
         chunker.chunks, chunker.known = level_over(cats, SYNT), Strings()
+        chunker.chunks.reserve(cats.segments.size(), 3 * cats.segments.size() // 2, 0)
         chunker.chunk_type, chunker.part_type = chunker.chunks.strings.add("chunk"), chunker.chunks.strings.add("part")
         chunker.outside_label = chunker.chunks.strings.add("O")
         for label in self.labels:
             chunker.label_names.push_back(chunker.chunks.strings.add(label))
         with nogil:
+            fill_none(chunker.tag_numbers, cats.strings.size)
+            fill_none(chunker.word_numbers, cats.strings.size)
             for sentence in range(<int>cats.sentences.size()):
                 chunker.add_sentence(sentence)
         return chunker.chunks.seal()
@@ -103,7 +115,7 @@ cdef class _Chunker:
     cdef Level cats, chunks
     cdef Trellis trellis
     cdef int chunk_type, part_type, outside_label
-    cdef vector[int] label_names, last_stretch, sequence_start, wrappers
+    cdef vector[int] label_names, last_stretch, sequence_start, wrappers, tag_numbers, word_numbers, number
     cdef vector[char] is_alive
     cdef vector[Arc] arcs
     cdef vector[Item] items
@@ -126,21 +138,18 @@ cdef class _Chunker:
         for at in range(graph.size):
             item = graph.arcs[at].segment - first if graph.arcs[at].segment != NONE else NONE
             add_arc(self.arcs, graph.arcs[at].source, graph.arcs[at].target, item, graph.arcs[at].weight)
-        self.wrappers.assign(self.items.size(), <int>NONE)
+        fill_none(self.wrappers, self.items.size())
         for at in range(self.grammar.layers if states > 1 else 0):
             self.start_state = self.grammar.layer_start[at]
-            states = self.collapse(self.intersect(states))
+            states = self.collapse(self.intersect(states), states)
         for at in range(<int>self.arcs.size()):
             if self.arcs[at].segment != NONE:
                 self.arcs[at].segment = self.chunk_of(self.arcs[at].segment)
-        return self.chunks.add_sentence(self.arcs, states, 0, states - 1)
+        return self.chunks.add_sentence(self.arcs, states)
 
     cdef int add_word(self, int cat) except -1 nogil:
-        cdef int tag = self.grammar.tags.find(self.cats.strings.get(self.cats.segments[cat].stype))
-        self.key.clear()
-        append_lower(self.key, self.cats.strings.get(self.cats.segments[cat].form))
-        cdef int word = self.grammar.words.find(text_of(self.key))
-        tag, word = self.grammar.tags.size if tag == NONE else tag, self.grammar.words.size if word == NONE else word
+        cdef int tag = self.number_in(self.grammar.tags, self.tag_numbers, self.cats.segments[cat].stype, False)
+        cdef int word = self.number_in(self.grammar.words, self.word_numbers, self.cats.segments[cat].form, True)
         self.items.push_back(
             Item(
                 MORPHO,
@@ -152,6 +161,22 @@ cdef class _Chunker:
             )
         )
         return 0
+
+    cdef inline int number_in(self, Strings names, vector[int]& numbers, int name, bint in_lower_case) except -1 nogil:
+        """The grammar's number for a string of the level, or its number for all other strings."""
+        cdef Text text
+        if name == NONE:
+            return names.size
+        if numbers[name] == NONE:
+            text = self.cats.strings.get(name)
+            if in_lower_case:
+                self.key.clear()
+                append_lower(self.key, text)
+                text = text_of(self.key)
+            numbers[name] = names.find(text)
+            if numbers[name] == NONE:
+                numbers[name] = names.size
+        return numbers[name]
 
     cdef int chunk_of(self, int index) except -1 nogil:
         cdef Item item = self.items[index]
@@ -192,7 +217,7 @@ cdef class _Chunker:
         self.trellis.edges.back().note = move
         return 0
 
-    cdef int collapse(self, int final) except -1 nogil:
+    cdef int collapse(self, int final, int places) except -1 nogil:
         """Rewrite `arcs` from the trellis. Returns their number of states."""
         cdef int nodes = self.trellis.context.size(), at
         cdef Arc edge
@@ -203,7 +228,7 @@ cdef class _Chunker:
         self.arcs.clear()
         self.stretches.clear()
         self.ways.clear()
-        self.last_stretch.assign(nodes, <int>NONE)
+        fill_none(self.last_stretch, nodes)
         for edge in self.trellis.edges:
             if not self.is_alive[edge.target]:
                 continue
@@ -225,7 +250,25 @@ cdef class _Chunker:
                     self.pack(at),
                     self.ways[self.stretches[at].best_way].weight,
                 )
-        return normalise(self.arcs, nodes, 0, final)
+        return self.renumber(places)
+
+    cdef int renumber(self, int places) except -1 nogil:
+        """Put `arcs` in normal form. The order of the places is a topological order of the nodes."""
+        cdef int place, node, states = 0
+        cdef size_t at
+        if not self.is_alive[0]:  # only a damaged table leaves no path
+            return normalise(self.arcs, self.trellis.context.size(), 0, self.trellis.first[places - 1])
+        self.number.resize(self.trellis.context.size())
+        for place in range(places):
+            node = self.trellis.first[place]
+            while node != NONE:
+                self.number[node] = states
+                states += self.is_alive[node] != 0 and self.is_outside(node) != 0
+                node = self.trellis.following[node]
+        for at in range(self.arcs.size()):
+            self.arcs[at].source, self.arcs[at].target = self.number[self.arcs[at].source], self.number[self.arcs[at].target]
+        sort_by_source(self.arcs, states)
+        return states
 
     cdef inline bint is_outside(self, int node) noexcept nogil:
         return self.grammar.is_outside[self.trellis.context[node]]
@@ -266,7 +309,7 @@ cdef class _Chunker:
         self.ways.push_back(way)
         return 0
 
-    cdef double add_children(self, Way way) except? -INFINITY nogil:
+    cdef double add_children(self, Way way) except? 1e200 nogil:
         """Append one sequence to `children`, last child first. Returns the sum of their inside weights."""
         cdef double inside = 0
         cdef size_t at
@@ -290,8 +333,8 @@ cdef class _Chunker:
         cdef Way best = self.ways[stretch.best_way]
         cdef int way = stretch.last_way
         self.children.clear()
-        self.sequence_start.assign(1, 0)
-        self.corrections.assign(1, 0)
+        self.sequence_start.resize(1)  # both keep their first value, 0
+        self.corrections.resize(1)
         cdef double inside = self.add_children(best)
         while way != NONE:
             if way != stretch.best_way:
@@ -303,16 +346,14 @@ cdef class _Chunker:
         return self.known_item[known]
 
     cdef int number_content(self, int label) except -1 nogil:
-        cdef size_t at
-        cdef long long rounded
-        self.key.assign(<const char*>&self.sentence, sizeof(int))
-        self.key.append(<const char*>&label, sizeof(int))
+        """Equal for two segments with the same label, children and weights. They are spelled as extra children."""
+        cdef size_t at, count = self.children.size()
+        self.children.push_back(Child(label, self.sentence))
         for at in range(1, self.corrections.size()):
-            rounded = <long long>max(min(self.corrections[at] * 1e6, 1e18), -1e18)
-            self.key.append(<const char*>&rounded, sizeof(rounded))
-            self.key.append(<const char*>&self.sequence_start[at], sizeof(int))
-        self.key.append(<const char*>self.children.data(), self.children.size() * sizeof(Child))
-        return self.known.intern(text_of(self.key))
+            self.children.push_back(Child(<int>max(min(self.corrections[at] * 1e6, 2e9), -2e9), self.sequence_start[at]))
+        cdef int number = self.known.intern(Text(<const char*>self.children.data(), self.children.size() * sizeof(Child)))
+        self.children.resize(count)
+        return number
 
     cdef int add_item(self, int label, double inside) except -1 nogil:
         cdef Item child, item = Item(SYNT, NONE, 0, inside, 0, self.items[self.children[0].item].end)

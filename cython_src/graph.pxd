@@ -24,8 +24,9 @@ cdef class Automaton:
 
 
 cdef Automaton automaton_of(vector[Arc]& arcs, int states, int start, int final)
-cdef int too_large() except -1 nogil
+cdef int too_large() except -1 with gil
 cdef int normalise(vector[Arc]& arcs, int states, int start, int final) except -1 nogil
+cdef int sort_by_source(vector[Arc]& arcs, int states) except -1 nogil
 cdef int index_sources(Graph graph, vector[int]& first) except -1 nogil
 cdef int best_from_start(Graph graph, vector[double]& scores) except -1 nogil
 cdef int best_to_end(Graph graph, vector[double]& scores) except -1 nogil
@@ -34,11 +35,9 @@ cdef double beam_floor(double best, double beam) noexcept nogil
 
 
 cdef inline int add_arc(vector[Arc]& arcs, int source, int target, int segment, double weight) except -1 nogil:
-    cdef Arc arc
     if arcs.size() >= MAX_ARCS:
         too_large()
-    arc.weight, arc.source, arc.target, arc.segment, arc.note = weight, source, target, segment, -1
-    arcs.push_back(arc)
+    arcs.push_back(Arc(weight, source, target, segment, -1))
     return 0
 
 

@@ -50,12 +50,17 @@ cdef Automaton automaton_of(vector[Arc]& arcs, int states, int start, int final)
     return automaton
 
 
-cdef int too_large() except -1 nogil:
-    with gil:
-        raise MacaonError(
-            f"one sentence needs over {<int>MAX_ARCS:,} arcs; narrow `beam` or set `nbest` in this stage or an "
-            "earlier one, or split the input"
-        )
+# Errors are raised from functions of their own: one that holds `with gil` takes the lock on every call.
+
+cdef int too_large() except -1 with gil:
+    raise MacaonError(
+        f"one sentence needs over {<int>MAX_ARCS:,} arcs; narrow `beam` or set `nbest` in this stage or an "
+        "earlier one, or split the input"
+    )
+
+
+cdef int no_path() except -1 with gil:
+    raise MacaonError("no path leads from the start to the end; the lattice may be cut off or lack arcs")
 
 
 cdef int normalise(vector[Arc]& arcs, int states, int start, int final) except -1 nogil:
@@ -145,8 +150,7 @@ cdef int trim(vector[Arc]& arcs, int states, int start, int final) except -1 nog
         if number[arcs[at].source]:
             number[arcs[at].target] = REACHED
     if not number[final]:
-        with gil:
-            raise MacaonError("no path leads from the start to the end; the lattice may be cut off or lack arcs")
+        no_path()
     number[final] = USEFUL
     for at in range(<int>arcs.size() - 1, -1, -1):
         if number[arcs[at].source] and number[arcs[at].target] == USEFUL:

@@ -1,7 +1,8 @@
+cimport cython
 from libcpp.vector cimport vector
 
 from .graph cimport Arc, Graph
-from .strings cimport Strings
+from .strings cimport NONE, Strings
 
 cdef enum:
     PRELEX
@@ -57,6 +58,7 @@ cdef packed struct Reading:
     int feats
 
 
+@cython.final
 cdef class Level:
     cdef readonly int rank
     cdef readonly Level below
@@ -72,16 +74,34 @@ cdef class Level:
     cdef vector[Sequence] choice  # and the sequence that has it
     cdef vector[double] leaves  # and the most tokens that it can stand for
 
-    cdef int add_segment(self, int type, int stype, int form, double start, double end) except -1 nogil
-    cdef int add_sequence(self) except -1 nogil
-    cdef Element* add_element(self, int rank, int segment, double weight) except NULL nogil
-    cdef int add_reading(self, Reading reading) except -1 nogil
+    cdef int reserve(self, size_t segments, size_t elements, size_t readings) except -1
     cdef int copy_reading(self, Level other, Reading reading) except -1 nogil
     cdef int copy_segment(self, Level other, int index) except -1 nogil
-    cdef int add_sentence(self, vector[Arc]& arcs, int states, int start, int final) except -1 nogil
+    cdef int add_sentence(self, vector[Arc]& arcs, int states) except -1 nogil
     cdef Level seal(self)
     cdef Graph graph(self, int sentence) noexcept nogil
 
+    cdef inline int add_segment(self, int type, int stype, int form, double start, double end) except -1 nogil:
+        """Sequences and readings that are added next belong to this segment."""
+        cdef int sequence = self.sequences.size(), reading = self.readings.size()
+        self.segments.push_back(Segment(start, end, type, stype, form, NONE, NONE, sequence, sequence, reading, reading))
+        return self.segments.size() - 1
 
-cdef Level level_over(Level below, int rank)
+    cdef inline int add_sequence(self) except -1 nogil:
+        self.sequences.push_back(Sequence(self.elements.size(), self.elements.size()))
+        self.segments.back().sequence_end = self.sequences.size()
+        return 0
+
+    cdef inline Element* add_element(self, int rank, int segment, double weight) except NULL nogil:
+        self.elements.push_back(Element(weight, segment, NONE, rank, 0, 0))
+        self.sequences.back().end = self.elements.size()
+        return &self.elements.back()
+
+    cdef inline int add_reading(self, Reading reading) except -1 nogil:
+        self.readings.push_back(reading)
+        self.segments.back().reading_end = self.readings.size()
+        return 0
+
+
+cdef Level level_over(Level below, int rank, Strings inherited=*)
 cdef int require_rank(Level level, int rank) except -1

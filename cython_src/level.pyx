@@ -15,7 +15,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from .arrays cimport address, borrowed
-from .graph cimport automaton_of, normalise
+from .graph cimport automaton_of
 from .strings cimport NONE
 
 import numpy as np
@@ -49,11 +49,11 @@ cdef object lend(Level owner, vector[Row]& rows, str name):
     return borrowed(owner, rows.data(), rows.size() * sizeof(Row), COLUMNS[name])
 
 
-cdef Level level_over(Level below, int rank):
-    """An empty level, for a kernel to fill and seal."""
+cdef Level level_over(Level below, int rank, Strings inherited=None):
+    """An empty level, for a kernel to fill and seal. The `inherited` strings keep their numbers in it."""
     cdef Level level = Level.__new__(Level)
     cdef int lower
-    level.rank, level.below, level.strings = rank, below, Strings()
+    level.rank, level.below, level.strings = rank, below, Strings() if inherited is None else inherited.copy()
     for lower in range(RANKS):
         level.ranks[lower] = NULL if below is None else below.ranks[lower]
     level.ranks[rank] = <void*>level
@@ -132,35 +132,20 @@ cdef class Level:
                 return False
         return True
 
-    cdef int add_segment(self, int type, int stype, int form, double start, double end) except -1 nogil:
-        """Sequences and readings that are added next belong to this segment."""
-        cdef Segment segment
-        segment.start, segment.end = start, end
-        segment.type, segment.stype, segment.form = type, stype, form
-        segment.id = segment.extra = NONE
-        segment.sequence_start = segment.sequence_end = self.sequences.size()
-        segment.reading_start = segment.reading_end = self.readings.size()
-        self.segments.push_back(segment)
-        return self.segments.size() - 1
+    def is_typed(self):
+        """Whether every segment has a subtype."""
+        cdef size_t at
+        for at in range(self.segments.size()):
+            if self.segments[at].stype == NONE:
+                return False
+        return True
 
-    cdef int add_sequence(self) except -1 nogil:
-        cdef Sequence sequence
-        sequence.start = sequence.end = self.elements.size()
-        self.sequences.push_back(sequence)
-        self.segments.back().sequence_end = self.sequences.size()
-        return 0
-
-    cdef Element* add_element(self, int rank, int segment, double weight) except NULL nogil:
-        cdef Element element
-        element.weight, element.segment, element.rank = weight, segment, rank
-        element.form, element.part, element.head = NONE, 0, 0
-        self.elements.push_back(element)
-        self.sequences.back().end = self.elements.size()
-        return &self.elements.back()
-
-    cdef int add_reading(self, Reading reading) except -1 nogil:
-        self.readings.push_back(reading)
-        self.segments.back().reading_end = self.readings.size()
+    cdef int reserve(self, size_t segments, size_t elements, size_t readings) except -1:
+        self.segments.reserve(segments)
+        self.sequences.reserve(segments if elements else 0)
+        self.elements.reserve(elements)
+        self.readings.reserve(readings)
+        self.arcs.reserve(segments)
         return 0
 
     cdef int copy_reading(self, Level other, Reading reading) except -1 nogil:
@@ -191,10 +176,10 @@ cdef class Level:
                 self.add_element(0, 0, 0)[0] = element
         return copy
 
-    cdef int add_sentence(self, vector[Arc]& arcs, int states, int start, int final) except -1 nogil:
-        """End a sentence: it has these arcs, and the segments added since the last one."""
+    cdef int add_sentence(self, vector[Arc]& arcs, int states) except -1 nogil:
+        """End a sentence: it has these arcs, which are in normal form, and the segments added since the last one."""
         cdef Sentence sentence
-        sentence.states = normalise(arcs, states, start, final) if states else 0
+        sentence.states = states
         sentence.segment_start = self.sentences.back().segment_end if self.sentences.size() else 0
         sentence.segment_end = self.segments.size()
         sentence.arc_start = self.arcs.size()

@@ -6,14 +6,11 @@ several alignments between the same two states, the best one is kept.
 """
 
 cimport cython
-from cython.operator cimport dereference
-from libcpp.map cimport map
 from libcpp.string cimport string
-from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from .arrays cimport address
-from .graph cimport Arc, Graph, add_arc, graph_of, index_sources, normalise
+from .graph cimport Arc, Graph, add_arc, graph_of, index_sources
 from .level cimport LEX, PRELEX, WHOLE, Element, Level, Reading, level_over, require_rank
 from .strings cimport LOWER, NONE, Strings, Text, append_lower, is_glued, text_of
 
@@ -27,14 +24,14 @@ cdef class Units:
     cdef const int* branch_start
     cdef const int* branch_word
     cdef const int* root_child  # by word
-    cdef const int* head  # by node, like the next three
-    cdef const int* needs_capital
+    cdef const short* head  # by node, like the next three
+    cdef const unsigned char* needs_capital
     cdef const int* inner_start
     cdef const int* entry_start
-    cdef const int* inner_tag
-    cdef const int* entry_tag
+    cdef const short* inner_tag
+    cdef const short* entry_tag
     cdef const int* entry_lemma
-    cdef const int* entry_feats
+    cdef const short* entry_feats
     cdef const float* entry_weight
     cdef const int* halves  # by contraction: two words for each Case
     cdef const int* also_whole
@@ -47,14 +44,14 @@ cdef class Units:
         self.branch_word = <const int*>address(table.indices("branch_word", self.words.size))
         self.branch_start = <const int*>address(table.offsets("branch_start", nodes - 1, nodes))
         self.root_child = <const int*>address(table.indices("root_child", nodes, self.words.size, optional=True))
-        self.head = <const int*>address(table.values("head", "i4", nodes))
-        self.needs_capital = <const int*>address(table.values("needs_capital", "i4", nodes))
-        self.inner_tag = <const int*>address(table.indices("inner_tag", labels))
+        self.head = <const short*>address(table.values("head", "i2", nodes))
+        self.needs_capital = <const unsigned char*>address(table.values("needs_capital", "u1", nodes))
+        self.inner_tag = <const short*>address(table.indices("inner_tag", labels, kind="i2"))
         self.inner_start = <const int*>address(table.offsets("inner_start", table.length("inner_tag"), nodes))
         self.entry_start = <const int*>address(table.offsets("entry_start", entries, nodes))
-        self.entry_tag = <const int*>address(table.indices("entry_tag", labels))
+        self.entry_tag = <const short*>address(table.indices("entry_tag", labels, kind="i2"))
         self.entry_lemma = <const int*>address(table.indices("entry_lemma", labels, entries, optional=True))
-        self.entry_feats = <const int*>address(table.indices("entry_feats", labels, entries, optional=True))
+        self.entry_feats = <const short*>address(table.indices("entry_feats", labels, entries, True, "i2"))
         self.entry_weight = <const float*>address(table.values("entry_weight", "f4", entries))
         self.halves = <const int*>address(table.indices("halves", labels, 6 * self.contractions.size))
         self.also_whole = <const int*>address(table.values("also_whole", "i4", self.contractions.size))
@@ -84,7 +81,8 @@ cdef struct Word:  # an atom, or half of one
     int part
     int form  # in the new level
     bint capital
-    int keys[2]  # in the user's trie and in the model's
+    int user_key  # in the two tries
+    int model_key
     int unit  # the segment for this word alone, once made
 
 cdef struct Step:  # the best way through some words to a state
@@ -100,6 +98,10 @@ cdef enum:
     MODEL
 
 
+cdef inline long long place_of(const Step& step) noexcept nogil:
+    return <long long>step.state << 32 | <long long>step.node << 1 | (step.word == NONE)
+
+
 def group(Level atoms not None, Units model not None, Units user not None, bint caseless):
     """The lexical level. Weights pass through unchanged."""
     require_rank(atoms, PRELEX)
@@ -107,7 +109,9 @@ def group(Level atoms not None, Units model not None, Units user not None, bint 
     cdef int sentence
     lexer.atoms, lexer.model, lexer.user, lexer.caseless = atoms, model, user, caseless
     lexer.tries[<int>USER], lexer.tries[<int>MODEL] = <void*>user, <void*>model
-    lexer.units = level_over(atoms, LEX)
+    lexer.units = level_over(atoms, LEX, atoms.strings)
+    lexer.units.reserve(5 * atoms.segments.size() // 4, 3 * atoms.segments.size() // 2, 0)
+    lexer.known.assign(atoms.strings.size, Word(NONE, 0, NONE, False, NONE, NONE, NONE))
     lexer.unit_type, lexer.compound_type = lexer.units.strings.add("ulex"), lexer.units.strings.add("compound")
     with nogil:
         for sentence in range(<int>atoms.sentences.size()):
@@ -122,11 +126,10 @@ cdef class _Lexer:
     cdef void* tries[2]
     cdef bint caseless
     cdef int unit_type, compound_type
-    cdef vector[Word] words
-    cdef vector[int] word_start, first_arc, inner
-    cdef vector[Arc] word_arcs, arcs, unlikely
-    cdef vector[Step] steps, complete
-    cdef map[pair[int, int], Step] frontier
+    cdef vector[Word] words, known  # `known` by form, for those that are no contraction
+    cdef vector[int] word_start, first_arc, inner, number
+    cdef vector[Arc] word_arcs, arcs, postponed
+    cdef vector[Step] steps, complete, frontier
     cdef string key, form
 
     cdef int add_sentence(self, int sentence) except -1 nogil:
@@ -140,62 +143,77 @@ cdef class _Lexer:
             for at in range(self.first_arc[state], self.first_arc[state + 1]):
                 arc = self.word_arcs[at]
                 add_arc(self.arcs, state, arc.target, self.simple_unit(arc.segment), arc.weight)
-            self.arcs.insert(self.arcs.end(), self.unlikely.begin(), self.unlikely.end())
-            self.unlikely.clear()
+            self.add_postponed(self.arcs)
         self.word_arcs.clear()
-        return self.units.add_sentence(self.arcs, states, 0, states - 1)
+        return self.units.add_sentence(self.arcs, states)
 
     cdef int open_contractions(self, int sentence, Graph graph) except -1 nogil:
         """Fill `word_arcs`, whose segments are `words`. Returns the number of states."""
-        cdef int base = self.atoms.sentences[sentence].segment_start, states = graph.states, at, word
+        cdef int base = self.atoms.sentences[sentence].segment_start, middle = 0, at, word
         cdef Arc arc
         self.words.clear()
         self.word_start.assign(1, 0)
         for at in range(base, self.atoms.sentences[sentence].segment_end):
             self.add_words(at)
             self.word_start.push_back(self.words.size())
+        self.number.assign(graph.states + 1, 0)  # each state is followed by the middles of its contractions
+        for at in range(graph.size):
+            if graph.arcs[at].segment != NONE:
+                self.number[graph.arcs[at].source + 1] += self.words[self.word_start[graph.arcs[at].segment - base]].part
+        for at in range(graph.states):
+            self.number[at + 1] += self.number[at] + 1
         for at in range(graph.size):
             arc = graph.arcs[at]
+            arc.source, arc.target = self.number[arc.source], self.number[arc.target]
+            middle = max(middle, arc.source)
             if arc.segment == NONE:
                 add_arc(self.word_arcs, arc.source, arc.target, NONE, arc.weight)
-                continue
-            for word in range(self.word_start[arc.segment - base], self.word_start[arc.segment - base + 1]):
-                if self.words[word].part == 0:
-                    add_arc(self.word_arcs, arc.source, arc.target, word, arc.weight)
-                elif self.words[word].part == 1:
-                    add_arc(self.word_arcs, arc.source, states, word, arc.weight)
-                    add_arc(self.word_arcs, states, arc.target, word + 1, 0)
-                    states += 1
-        return normalise(self.word_arcs, states, 0, graph.states - 1)
+            else:
+                for word in range(self.word_start[arc.segment - base], self.word_start[arc.segment - base + 1]):
+                    if self.words[word].part == 0:
+                        add_arc(self.word_arcs, arc.source, arc.target, word, arc.weight)
+                    elif self.words[word].part == 1:
+                        middle += 1
+                        add_arc(self.word_arcs, arc.source, middle, word, arc.weight)
+                        add_arc(self.postponed, middle, arc.target, word + 1, 0)
+            if at + 1 == graph.size or graph.arcs[at + 1].source != graph.arcs[at].source:
+                self.add_postponed(self.word_arcs)
+        return self.number[graph.states]
+
+    cdef inline int add_postponed(self, vector[Arc]& arcs) except -1 nogil:
+        if self.postponed.size():
+            arcs.insert(arcs.end(), self.postponed.begin(), self.postponed.end())
+            self.postponed.clear()
+        return 0
 
     cdef int add_words(self, int atom) except -1 nogil:
-        cdef Text form = self.atoms.strings.get(self.atoms.segments[atom].form)
-        cdef int part
-        self.key.clear()
-        cdef int case = append_lower(self.key, form)
-        cdef int contraction = self.model.contractions.find(text_of(self.key))
+        cdef int form = self.atoms.segments[atom].form, part, half
+        if form != NONE and self.known[form].atom != NONE:
+            self.words.push_back(self.known[form])
+            self.words.back().atom = atom
+            return 0
+        cdef int case = self.add_word(atom, 0, form), contraction = self.model.contractions.find(text_of(self.key))
         if contraction == NONE:
-            return self.add_word(atom, 0, form)
+            if form != NONE:
+                self.known[form] = self.words.back()
+            return 0
+        cdef Word whole = self.words.back()
+        self.words.pop_back()
         for part in range(2):
-            self.add_word(atom, part + 1, self.model.labels.get(self.model.halves[6 * contraction + 2 * case + part]))
-        if self.model.also_whole[contraction] or self.user.words.size and self.is_user_word(form):
-            self.add_word(atom, 0, form)
+            half = self.model.halves[6 * contraction + 2 * case + part]
+            self.add_word(atom, part + 1, self.units.strings.adopt(self.model.labels, half))
+        if self.model.also_whole[contraction] or self.user.has_entries(self.user.child(0, whole.user_key)):
+            self.words.push_back(whole)
         return 0
 
-    cdef bint is_user_word(self, Text form) except -1 nogil:
+    cdef int add_word(self, int atom, int part, int form) except -1 nogil:
+        """Returns its Case, and leaves its lower case in `key`."""
         self.key.clear()
-        append_lower(self.key, form)
-        return self.user.has_entries(self.user.child(0, self.user.words.find(text_of(self.key))))
-
-    cdef int add_word(self, int atom, int part, Text form) except -1 nogil:
-        cdef Word word
-        self.key.clear()
-        word.capital = append_lower(self.key, form) != LOWER or self.caseless
-        word.atom, word.part, word.form, word.unit = atom, part, self.units.strings.intern(form), NONE
-        word.keys[<int>USER] = self.user.words.find(text_of(self.key)) if self.user.words.size else NONE
-        word.keys[<int>MODEL] = self.model.words.find(text_of(self.key))
-        self.words.push_back(word)
-        return 0
+        cdef int case = append_lower(self.key, self.units.strings.get(form))
+        cdef int user_key = self.user.words.find(text_of(self.key)) if self.user.words.size else NONE
+        cdef int model_key = self.model.words.find(text_of(self.key))
+        self.words.push_back(Word(atom, part, form, case != LOWER or self.caseless, user_key, model_key, NONE))
+        return case
 
     cdef int simple_unit(self, int index) except -2 nogil:
         if index == NONE:
@@ -203,9 +221,10 @@ cdef class _Lexer:
         cdef Word* word = &self.words[index]
         cdef int node
         if word.unit == NONE:
-            self.inner.assign(1, index)
+            self.inner.resize(1)
+            self.inner[0] = index
             word.unit = self.add_unit(word.form, NONE, NONE)
-            node = self.user.child(0, word.keys[<int>USER])
+            node = self.user.child(0, word.user_key)
             if self.user.has_entries(node) and (word.capital or not self.user.needs_capital[node]):
                 self.add_readings(self.user, node)
         return word.unit
@@ -261,33 +280,47 @@ cdef class _Lexer:
         return 0
 
     cdef int search(self, int state, int source) except -1 nogil:
+        cdef void* trie = self.tries[source]
         cdef Step step
         self.steps.push_back(Step(0, state, 0, NONE, NONE, source))
         self.extend(self.steps.size() - 1)
         while not self.frontier.empty():
-            step = dereference(self.frontier.begin()).second
-            self.frontier.erase(self.frontier.begin())
-            if step.word != NONE and self.steps[step.previous].node and (<Units>self.tries[source]).has_entries(step.node):
+            step = self.frontier.back()
+            self.frontier.pop_back()
+            if step.word != NONE and self.steps[step.previous].node and (<Units>trie).has_entries(step.node):
                 self.complete.push_back(step)
-            if (<Units>self.tries[source]).branch_start[step.node + 1] > (<Units>self.tries[source]).branch_start[step.node]:
+            if (<Units>trie).branch_start[step.node + 1] > (<Units>trie).branch_start[step.node]:
                 self.steps.push_back(step)
                 self.extend(self.steps.size() - 1)
         return 0
 
+    cdef int reach(self, Step step) except -1 nogil:
+        """The frontier is sorted with its earliest state last, and holds the best step to each place."""
+        cdef int low = 0, high = self.frontier.size(), middle
+        while low < high:
+            middle = (low + high) // 2
+            if place_of(self.frontier[middle]) > place_of(step):
+                low = middle + 1
+            else:
+                high = middle
+        if low == <int>self.frontier.size() or place_of(self.frontier[low]) != place_of(step):
+            self.frontier.insert(self.frontier.begin() + low, step)
+        elif step.weight > self.frontier[low].weight:
+            self.frontier[low] = step
+        return 0
+
     cdef int extend(self, int index) except -1 nogil:
         cdef Step step = self.steps[index], following
-        cdef pair[int, int] place
         cdef Arc arc
-        cdef int at
+        cdef int at, key
         for at in range(self.first_arc[step.state], self.first_arc[step.state + 1]):
             arc = self.word_arcs[at]
             following = Step(step.weight + arc.weight, arc.target, step.node, arc.segment, index, step.source)
             if arc.segment != NONE:
-                following.node = (<Units>self.tries[step.source]).child(step.node, self.words[arc.segment].keys[step.source])
+                key = self.words[arc.segment].user_key if step.source == USER else self.words[arc.segment].model_key
+                following.node = (<Units>self.tries[step.source]).child(step.node, key)
             if following.node > 0:  # an empty arc is followed only inside a compound
-                place.first, place.second = arc.target, following.node if arc.segment != NONE else -following.node
-                if not self.frontier.count(place) or following.weight > self.frontier[place].weight:
-                    self.frontier[place] = following
+                self.reach(following)
         return 0
 
     cdef int collect_words(self, Step step, vector[int]& words) except -1 nogil:
@@ -323,7 +356,7 @@ cdef class _Lexer:
         self.add_readings(<Units>self.tries[step.source], step.node)
         if self.units.readings[self.units.segments[unit].reading_start].weight > 0:
             return add_arc(self.arcs, state, step.state, unit, step.weight)
-        return add_arc(self.unlikely, state, step.state, unit, step.weight)
+        return add_arc(self.postponed, state, step.state, unit, step.weight)
 
     cdef int spell(self) except -1 nogil:
         """The form of the words of `inner`, with contractions closed again."""

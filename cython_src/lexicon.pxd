@@ -1,3 +1,4 @@
+cimport cython
 from libcpp.string cimport string
 
 from .level cimport Level
@@ -6,7 +7,7 @@ from .strings cimport Strings, Text
 cdef enum:
     UNSURE = 3  # after the three of Case: at the start of a sentence, or in text that has no case
     CASINGS = 4
-    IMPOSSIBLE = -100  # a score at or under this: the tag is not offered in that casing
+    IMPOSSIBLE = 255  # as a cost: the tag is not offered in that casing
 
 cdef struct Entry:  # what the lexicon says of one word
     int start  # its analyses
@@ -18,18 +19,19 @@ cdef struct Entry:  # what the lexicon says of one word
     int part
 
 
+@cython.final
 cdef class Lexicon:
     cdef object table
     cdef readonly Strings tags
-    cdef Strings keys, labels
+    cdef Strings keys, endings, features
     cdef readonly int states, classes
     cdef double unknown_character
     cdef const int* profile  # by key, like the next
-    cdef const float* log_probability
+    cdef const unsigned char* word_cost  # -log P(word), in eighths
     cdef const int* analysis_start  # by profile
-    cdef const int* tag  # by analysis, like the next three
-    cdef const int* state
-    cdef const float* score  # log P(tag | word), for each casing
+    cdef const unsigned char* tag  # by analysis, like the next three
+    cdef const short* state
+    cdef const unsigned char* cost  # -log P(tag | word) in quarters, for each casing
     cdef const int* paradigm
     cdef const int* reading_start  # by paradigm
     cdef const int* strip  # by reading, like the next four
@@ -46,6 +48,12 @@ cdef class Lexicon:
     cdef int look_up(self, Entry* entry, Text stype, Text contraction, string& key) except -1 nogil
     cdef int guess(self, Text stype, const string& word) except -2 nogil
     cdef int analysis(self, Entry entry, int tag) noexcept nogil
+
+    cdef inline bint offers(self, int analysis, int casing) noexcept nogil:
+        return self.cost[<size_t>analysis * CASINGS + casing] != IMPOSSIBLE
+
+    cdef inline double score(self, int analysis, int casing) noexcept nogil:
+        return -0.25 * self.cost[<size_t>analysis * CASINGS + casing]
 
 
 cdef int count_inner_words(Level level, int unit) noexcept nogil

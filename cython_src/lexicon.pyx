@@ -18,22 +18,22 @@ cdef enum:
 cdef class Lexicon:
     def __cinit__(self, table):
         self.table = table
-        self.keys, self.labels = Strings.mapped(table, "keys"), Strings.mapped(table, "labels")
-        self.tags = Strings.mapped(table, "tags")
+        self.keys, self.tags = Strings.mapped(table, "keys"), Strings.mapped(table, "tags")
+        self.endings, self.features = Strings.mapped(table, "endings"), Strings.mapped(table, "features")
         analyses, readings = table.length("tag"), table.length("strip")
         self.states, self.classes = table.length("log_prior"), table.number("classes")
         self.unknown_character = table.values("unknown_character", "f4", 1)[0]
         analysis_start, reading_start = table.offsets("analysis_start", analyses), table.offsets("reading_start", readings)
         self.analysis_start, self.reading_start = <const int*>address(analysis_start), <const int*>address(reading_start)
         self.profile = <const int*>address(table.indices("profile", len(analysis_start) - 1, self.keys.size))
-        self.log_probability = <const float*>address(table.values("log_probability", "f4", self.keys.size))
-        self.tag = <const int*>address(table.indices("tag", self.tags.size))
-        self.state = <const int*>address(table.indices("state", self.states, analyses))
-        self.score = <const float*>address(table.values("score", "f4", analyses * CASINGS))
+        self.word_cost = <const unsigned char*>address(table.values("word_cost", "u1", self.keys.size))
+        self.tag = <const unsigned char*>address(table.indices("tag", self.tags.size, kind="u1"))
+        self.state = <const short*>address(table.indices("state", self.states, analyses, kind="i2"))
+        self.cost = <const unsigned char*>address(table.values("cost", "u1", analyses * CASINGS))
         self.paradigm = <const int*>address(table.indices("paradigm", len(reading_start) - 1, analyses))
         self.strip = <const int*>address(table.values("strip", "i4", readings))
-        self.ending = <const int*>address(table.indices("ending", self.labels.size, readings, optional=True))
-        self.feats = <const int*>address(table.indices("feats", self.labels.size, readings))
+        self.ending = <const int*>address(table.indices("ending", self.endings.size, readings, optional=True))
+        self.feats = <const int*>address(table.indices("feats", self.features.size, readings))
         self.agreement = <const int*>address(table.indices("agreement", self.classes, readings))
         self.weight = <const float*>address(table.values("weight", "f4", readings))
         self.tag_state = <const int*>address(table.indices("tag_state", self.states, self.tags.size))
@@ -51,11 +51,11 @@ cdef class Lexicon:
             (
                 self.tags.decoded(self.tag[at]),
                 self.state[at],
-                self.score[at * CASINGS + casing],
-                entry.log_probability + self.score[at * CASINGS + casing] - self.log_prior[self.state[at]],
+                self.score(at, casing),
+                entry.log_probability + self.score(at, casing) - self.log_prior[self.state[at]],
             )
             for at in range(entry.start, entry.end)
-            if self.score[at * CASINGS + casing] > IMPOSSIBLE
+            if self.offers(at, casing)
         ]
 
     cdef int word(
@@ -100,7 +100,7 @@ cdef class Lexicon:
         if not known:
             found = self.guess(stype, key)
         entry.start, entry.end = self.analysis_start[self.profile[found]], self.analysis_start[self.profile[found] + 1]
-        entry.log_probability = self.log_probability[found] + (0 if known else self.unknown_character * length)
+        entry.log_probability = -0.125 * self.word_cost[found] + (0 if known else self.unknown_character * length)
         return known
 
     cdef int guess(self, Text stype, const string& word) except -2 nogil:

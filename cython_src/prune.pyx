@@ -101,6 +101,6 @@ cdef int keep(Level level, int sentence, vector[Arc] arcs, int states, Level res
     for at in range(<int>arcs.size()):
         if arcs[at].segment != NONE:
             arcs[at].segment = copies[arcs[at].segment - first]
-    result.add_sentence(arcs, states, 0, states - 1)
+    result.add_sentence(arcs, states)
     result.sentences.back().extra = result.strings.adopt(level.strings, level.sentences[sentence].extra)
     return 0

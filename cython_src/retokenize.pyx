@@ -3,7 +3,7 @@
 from libc.math cimport floor
 from libcpp.vector cimport vector
 
-from .graph cimport Arc, Graph, add_arc
+from .graph cimport Arc, Graph, add_arc, normalise
 from .level cimport PRELEX, Level, Segment, level_over, require_rank
 from .strings cimport NONE
 
@@ -50,7 +50,7 @@ def retokenized(Level level not None, cut, bint timed):
                         arcs.back().target = states
                         add_arc(arcs, states, graph.arcs[at].target, index, 0)
                         states += 1
-            result.add_sentence(arcs, states, 0, graph.states - 1)
+            result.add_sentence(arcs, normalise(arcs, states, 0, graph.states - 1) if states else 0)
             result.sentences.back().extra = result.strings.adopt(level.strings, level.sentences[sentence].extra)
     return result.seal()
 

@@ -2,17 +2,19 @@
 
 A rule's cut (its `/`) is a transition of the automaton that reads nothing. One thread has not cut
 yet; the others have, and remember where. Threads that meet in a state merge, and the earliest cut wins.
+Most matches need none of this: a second automaton, without cuts, runs first and tells when they do.
 """
 
 cimport cython
 from cpython.unicode cimport PyUnicode_AsUCS4
-from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from .arrays cimport address
 from .graph cimport Arc, add_arc
 from .level cimport PRELEX, Level, level_over
-from .strings cimport NONE, Strings, append_character, text_of
+from .strings cimport NONE, Strings, Text, encode, fill_none
+
+from macaon_spacy.errors import MacaonError
 
 cdef extern from "Python.h" nogil:
     bint Py_UNICODE_ISSPACE(Py_UCS4)
@@ -20,6 +22,9 @@ cdef extern from "Python.h" nogil:
 cdef enum:
     # A search that has matched nothing for this long stops, which keeps the whole scan linear.
     MAX_LOOKAHEAD = 300
+    # Verdicts of the quick automaton, beside a rule's number and NONE.
+    HAS_CONTEXT = -2
+    HAS_ALTERNATIVE = -3
 
 cdef struct Thread:
     int state
@@ -34,11 +39,13 @@ cdef struct Match:
 @cython.final
 cdef class Scanner:
     cdef object table
-    cdef const int* symbol_of  # by code point; the last entry stands for all higher ones
+    cdef const short* symbol_of  # by code point; the last entry stands for all higher ones
     cdef unsigned int last_code_point
     cdef int symbols  # the last is the edge of the text
     cdef const int* successor
     cdef const int* after_cut
+    cdef const int* quick_successor
+    cdef const int* quick_verdict
     cdef const int* accept_start
     cdef const int* accepted
     cdef const int* rule_label
@@ -52,8 +59,14 @@ cdef class Scanner:
         table.require(states and table.length("symbol_of"), "after_cut")
         self.symbols = table.length("successor") // states
         self.last_code_point = table.length("symbol_of") - 1
-        self.symbol_of = <const int*>address(table.indices("symbol_of", self.symbols))
+        self.symbol_of = <const short*>address(table.indices("symbol_of", self.symbols, kind="i2"))
         self.successor = <const int*>address(table.indices("successor", states, optional=True))
+        verdicts = table.values("quick_verdict", "i4")
+        table.require(len(verdicts) and HAS_ALTERNATIVE <= verdicts.min() <= verdicts.max() < rules, "quick_verdict")
+        self.quick_verdict = <const int*>address(verdicts)
+        self.quick_successor = <const int*>address(
+            table.indices("quick_successor", len(verdicts), len(verdicts) * self.symbols, optional=True)
+        )
         self.after_cut = <const int*>address(table.indices("after_cut", states, optional=True))
         self.accepted = <const int*>address(table.indices("accepted", rules))
         self.accept_start = <const int*>address(table.offsets("accept_start", table.length("accepted"), states))
@@ -104,6 +117,7 @@ cdef class Scanner:
             if not (bounds[at - 1] if at else 0) <= bounds[at] <= <int>scan.text.size():
                 raise ValueError("sentence bounds must rise within the text")
         scan.origin.swap(origin)
+        level.reserve(len(text) // 4, 0, 0)
         scan.atom_type, scan.unmatched_type = level.strings.add("atome"), level.strings.add("symbol")
         for label in self.labels:
             scan.types.push_back(level.strings.add(label))
@@ -124,11 +138,11 @@ cdef class _Scan:
     cdef int atom_type, unmatched_type
     cdef vector[Arc] arcs
     cdef vector[int] state_at
-    cdef string form
+    cdef vector[char] form
 
     def __cinit__(self, Scanner grammar, str text):
-        if len(text) >= 2**31 - 1:
-            raise OverflowError("the text is too long")
+        if len(text) >= 2**29:
+            raise MacaonError("the text has over 500 million characters; split it into smaller ones")
         self.grammar = grammar
         self.text.resize(len(text))
         if text:
@@ -148,6 +162,22 @@ cdef class _Scan:
         return at
 
     cdef int match(self, int start) except -1 nogil:
+        cdef const int* successor = self.grammar.quick_successor
+        cdef const int* verdicts = self.grammar.quick_verdict
+        cdef size_t symbols = self.grammar.symbols
+        cdef int state = successor[self.symbol(start - 1)], at = start, end = start + 1, verdict = NONE
+        while state != NONE and at <= self.limit and at < end + MAX_LOOKAHEAD and verdict != HAS_ALTERNATIVE:
+            state = successor[state * symbols + self.symbol(at)]
+            at += 1
+            if state != NONE and verdicts[state] != NONE:
+                verdict, end = verdicts[state], at
+        if verdict < NONE or end > self.limit:
+            return self.match_with_cuts(start)
+        self.found.resize(1)
+        self.found[0] = Match(verdict, end, end)
+        return 0
+
+    cdef int match_with_cuts(self, int start) except -1 nogil:
         cdef int uncut = self.step(0, self.symbol(start - 1))
         cdef int at = start, patience = MAX_LOOKAHEAD, symbol, index, alive, other
         cdef Thread thread
@@ -174,8 +204,7 @@ cdef class _Scan:
             for thread in self.threads:
                 for index in range(self.grammar.accept_start[thread.state], self.grammar.accept_start[thread.state + 1]):
                     self.accept(Match(self.grammar.accepted[index], thread.cut, at))
-                    if thread.cut + MAX_LOOKAHEAD > at:
-                        patience = MAX_LOOKAHEAD
+                    patience = MAX_LOOKAHEAD
         return 0
 
     cdef inline int accept(self, Match match) except -1 nogil:
@@ -191,38 +220,46 @@ cdef class _Scan:
         return 0
 
     cdef int add_sentence(self, Level level, int first, int limit) except -1 nogil:
-        cdef int start, index, target, states = 0
+        cdef int start, index, states = 0
         cdef Match match
         self.first, self.limit = first, limit
-        self.state_at.assign(limit - first + 1, <int>NONE)
-        self.state_at[self.skip_spaces(first) - first] = 0
-        for start in range(first, limit + 1):
-            if self.state_at[start - first] == NONE:
-                continue
-            self.state_at[start - first] = states
-            states += 1
-            if start == limit:
-                break
+        fill_none(self.state_at, limit - first + 1)
+        cdef int* state_at = self.state_at.data()  # by offset from `first`: NONE, or 0 until the scan gets there
+        start = self.skip_spaces(first)
+        while start < limit:
+            state_at[start - first] = states
             self.match(start)
             for index in range(<int>self.found.size()):
                 match = self.found[index]
                 if index == 0 or match.cut != self.found[0].cut:
-                    target = self.skip_spaces(match.cut) - first
-                    self.state_at[target] = 0
-                    add_arc(self.arcs, states - 1, target, self.add_atom(level, start, match), 0)
-                    if index:
-                        self.arcs.back().weight = self.grammar.rule_weight[match.rule]
+                    add_arc(
+                        self.arcs,
+                        states,
+                        self.skip_spaces(match.cut) - first,
+                        self.add_atom(level, start, match),
+                        self.grammar.rule_weight[match.rule] if index else 0,
+                    )
+                    state_at[self.arcs.back().target] = 0
+            states += 1
+            start += 1
+            while state_at[start - first] == NONE:
+                start += 1
+        state_at[limit - first] = states
         for index in range(<int>self.arcs.size()):
-            self.arcs[index].target = self.state_at[self.arcs[index].target]
-        return level.add_sentence(self.arcs, states, 0, states - 1)
+            self.arcs[index].target = state_at[self.arcs[index].target]
+        return level.add_sentence(self.arcs, states + 1)
 
     cdef int add_atom(self, Level level, int start, Match match) except -1 nogil:
         cdef int at, stype = self.unmatched_type
         if match.rule != NONE:
             stype = self.types[self.grammar.rule_label[match.rule]]
-        self.form.clear()
+        if self.form.size() < 4 * <size_t>(match.cut - start):
+            self.form.resize(8 * <size_t>(match.cut - start))
+        cdef char* form = self.form.data()
+        cdef const Py_UCS4* text = self.text.data()
+        cdef int size = 0
         for at in range(start, match.cut):
-            append_character(self.form, self.text[at])
+            size += encode(form + size, text[at])
         if self.origin.size():
             start, match.cut = self.origin[start], self.origin[match.cut]
-        return level.add_segment(self.atom_type, stype, level.strings.intern(text_of(self.form)), start, match.cut)
+        return level.add_segment(self.atom_type, stype, level.strings.intern(Text(form, size)), start, match.cut)

@@ -1,3 +1,5 @@
+cimport cython
+from libc.string cimport memset
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
@@ -14,6 +16,7 @@ cdef struct Text:  # UTF-8
     int size
 
 
+@cython.final
 cdef class Strings:
     cdef vector[char] own_data
     cdef vector[int] own_offsets
@@ -25,7 +28,7 @@ cdef class Strings:
     cdef unsigned int mask
     cdef int size
 
-    cdef Text get(self, int index) noexcept nogil
+    cdef Strings copy(self)
     cdef unsigned int slot(self, Text text) noexcept nogil
     cdef int find(self, Text text) noexcept nogil
     cdef int intern(self, Text text) except -2 nogil
@@ -33,17 +36,41 @@ cdef class Strings:
     cdef int rehash(self, size_t slots) except -1 nogil
     cdef str decoded(self, int index)
 
+    cdef inline Text get(self, int index) noexcept nogil:
+        """Valid until the next string is added. NONE reads as the empty string."""
+        if index == NONE:
+            return Text(self.data, 0)
+        return Text(self.data + self.offsets[index], self.offsets[index + 1] - self.offsets[index])
 
-cdef int append_character(string& output, unsigned int character) except -1 nogil
+
 cdef int append_lower(string& output, Text text) except -1 nogil
 cdef bint has_alphanumeric(Text text) noexcept nogil
 cdef bint is_glued(Text left, Text right) noexcept nogil
+
+
+cdef inline int fill_none(vector[int]& values, size_t size) except -1 nogil:
+    values.resize(size)
+    if size:
+        memset(values.data(), 0xFF, size * sizeof(int))
+    return 0
 
 
 cdef inline Text text_of(const string& owner) noexcept nogil:
     cdef Text text
     text.data, text.size = owner.data(), owner.size()
     return text
+
+
+cdef inline int encode(char* output, unsigned int character) noexcept nogil:
+    """Write a character as UTF-8, and return its size."""
+    if character < 0x80:
+        output[0] = <char>character
+        return 1
+    cdef int at, size = 2 + (character >= 0x800) + (character >= 0x10000)
+    output[0] = <char>(0xFF00 >> size | character >> 6 * (size - 1))
+    for at in range(1, size):
+        output[at] = <char>(0x80 | character >> 6 * (size - 1 - at) & 0x3F)
+    return size
 
 
 cdef inline bint continues_character(char byte) noexcept nogil:

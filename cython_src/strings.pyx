@@ -2,7 +2,8 @@
 
 cimport cython
 from libc.limits cimport INT_MAX
-from libc.string cimport memcmp
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.string cimport memcmp, memcpy
 
 from .arrays cimport address, copied
 
@@ -14,14 +15,44 @@ cdef extern from "Python.h" nogil:
     bint Py_UNICODE_ISALNUM(unsigned int)
 
 
+cdef inline unsigned int hash_of(Text text) noexcept nogil:
+    """Part of the model format. It takes four bytes at a time, and the last four may overlap the others."""
+    cdef uint64_t value = text.size
+    cdef uint32_t block = 0
+    cdef int at = 0
+    while at + 4 < text.size:
+        memcpy(&block, text.data + at, 4)
+        value = (value ^ value >> 32 ^ block) * 0x9E3779B97F4A7C15ULL
+        at += 4
+    if text.size >= 4:
+        memcpy(&block, text.data + text.size - 4, 4)
+    elif text.size:
+        block = <uint8_t>text.data[0] << 8 | <uint8_t>text.data[text.size // 2] << 16
+        block |= <uint32_t><uint8_t>text.data[text.size - 1] << 24
+    return (value ^ value >> 32 ^ block) * 0x9E3779B97F4A7C15ULL >> 32
+
+
+cdef inline bint is_same(const char* one, const char* other, int size) noexcept nogil:
+    if size < 4:
+        return size == 0 or one[0] == other[0] and one[size // 2] == other[size // 2] and one[size - 1] == other[size - 1]
+    if size <= 8:  # comparisons of a fixed size are compiled inline
+        return memcmp(one, other, 4) == 0 and memcmp(one + size - 4, other + size - 4, 4) == 0
+    return memcmp(one, other, size) == 0
+
+
+cdef int too_many_strings() except -1 with gil:
+    raise MacaonError("one document has over 2 GB of distinct words; split it into smaller ones")
+
+
 @cython.final
 cdef class Strings:
     """Numbers strings from 0, in order of arrival. NONE stands for no string."""
 
     def __cinit__(self):
         self.own_offsets.push_back(0)
-        self.offsets = self.own_offsets.data()
-        self.rehash(256)
+        self.own_data.reserve(1)  # so that `data` is never null
+        self.data, self.offsets = self.own_data.data(), self.own_offsets.data()
+        self.rehash(32)
 
     @staticmethod
     def mapped(table, str name):
@@ -68,25 +99,24 @@ cdef class Strings:
         cdef Text text = self.get(index)
         return text.data[:text.size].decode("utf-8", "surrogatepass") if text.size else ""
 
-    cdef Text get(self, int index) noexcept nogil:
-        """Valid until the next string is added. NONE reads as the empty string."""
-        cdef Text text
-        text.data, text.size = b"", 0
-        if index != NONE and self.offsets[index + 1] > self.offsets[index]:
-            text.data, text.size = self.data + self.offsets[index], self.offsets[index + 1] - self.offsets[index]
-        return text
+    cdef Strings copy(self):
+        """A growing table in which these strings keep their numbers."""
+        cdef Strings other = Strings()
+        other.own_data.reserve(2 * <size_t>self.offsets[self.size] + 1)
+        other.own_data.assign(self.data, self.data + self.offsets[self.size])
+        other.own_offsets.assign(self.offsets, self.offsets + self.size + 1)
+        other.own_slots.assign(self.slots, self.slots + self.mask + 1)
+        other.data, other.offsets, other.slots = other.own_data.data(), other.own_offsets.data(), other.own_slots.data()
+        other.mask, other.size = self.mask, self.size
+        return other
 
     cdef unsigned int slot(self, Text text) noexcept nogil:
-        """Where `text` is, or would go. The hash (FNV-1a) is part of the model format."""
-        cdef unsigned int place = 2166136261u
-        cdef int at
+        """Where `text` is, or would go."""
+        cdef unsigned int place = hash_of(text) & self.mask
         cdef Text other
-        for at in range(text.size):
-            place = (place ^ <unsigned char>text.data[at]) * 16777619u
-        place = (place ^ place >> 15) & self.mask
         while self.slots[place] != NONE:
             other = self.get(self.slots[place])
-            if other.size == text.size and memcmp(other.data, text.data, text.size) == 0:
+            if other.size == text.size and is_same(other.data, text.data, text.size):
                 break
             place = (place + 1) & self.mask
         return place
@@ -99,16 +129,15 @@ cdef class Strings:
         if self.slots[place] != NONE:
             return self.slots[place]
         if self.own_data.size() + text.size > <size_t>INT_MAX:
-            with gil:
-                raise MacaonError("one document has over 2 GB of distinct words; split it into smaller ones")
+            too_many_strings()
         self.own_data.insert(self.own_data.end(), text.data, text.data + text.size)
         self.data = self.own_data.data()
         self.own_offsets.push_back(self.own_data.size())
         self.offsets = self.own_offsets.data()
         self.own_slots[place] = self.size
         self.size += 1
-        if 3 * <size_t>self.size > 2 * self.own_slots.size():
-            self.rehash(4 * self.own_slots.size() if self.size < 4096 else 2 * self.own_slots.size())
+        if 2 * <size_t>self.size > self.own_slots.size():
+            self.rehash(32 * self.own_slots.size() if self.size < 32 else 2 * self.own_slots.size())
         return self.size - 1
 
     cdef int adopt(self, Strings other, int index) except -2 nogil:
@@ -117,7 +146,7 @@ cdef class Strings:
 
     cdef int rehash(self, size_t slots) except -1 nogil:
         cdef int index
-        self.own_slots.assign(slots, <int>NONE)
+        fill_none(self.own_slots, slots)
         self.slots, self.mask = self.own_slots.data(), slots - 1
         for index in range(self.size):
             self.own_slots[self.slot(self.get(index))] = index
@@ -136,17 +165,28 @@ cdef inline unsigned int next_character(Text text, int* at) noexcept nogil:
     return character
 
 
-cdef int append_character(string& output, unsigned int character) except -1 nogil:
-    cdef int trailing = (character >= 0x80) + (character >= 0x800) + (character >= 0x10000)
-    output.push_back(<char>((0xFF80 >> trailing if trailing else 0) | character >> 6 * trailing))
-    while trailing:
-        trailing -= 1
-        output.push_back(<char>(0x80 | character >> 6 * trailing & 0x3F))
+cdef inline int append_character(string& output, unsigned int character) except -1 nogil:
+    cdef char encoded[4]
+    output.append(encoded, encode(encoded, character))
     return 0
 
 
 cdef int append_lower(string& output, Text text) except -1 nogil:
     """Append `text` in lower case, and return the Case that it had."""
+    cdef const uint8_t* byte = <const uint8_t*>text.data
+    cdef const uint8_t* end = byte + text.size
+    while byte < end:  # most words are in lower case already, and in ASCII or with the accents from à to ÿ
+        if byte[0] < 0x80 and not c"A" <= byte[0] <= c"Z":
+            byte += 1
+        elif byte[0] == 0xC3 and byte + 1 < end and byte[1] >= 0xA0:
+            byte += 2
+        else:
+            return append_lowered(output, text)
+    output.append(text.data, text.size)
+    return LOWER
+
+
+cdef int append_lowered(string& output, Text text) except -1 nogil:
     cdef int at = 0, capitals = 0, small = 0
     cdef unsigned int character, lower
     while at < text.size:

@@ -1,12 +1,11 @@
 """The best analysis of a document, read down from its highest level to its tokens."""
 
 cimport cython
-from libcpp.vector cimport vector
 
-from .arrays cimport borrowed, copied
+from .arrays cimport borrowed
 from .graph cimport Graph, best_path
 from .level cimport LEX, MORPHO, SYNT, WHOLE, Element, Level, Reading, Segment
-from .strings cimport NONE, Strings, Text, is_glued
+from .strings cimport NONE, Text, is_glued
 
 import numpy as np
 
@@ -14,62 +13,27 @@ from macaon_spacy.errors import MacaonError
 
 cdef size_t MAX_WORDS = 200_000_000
 
-cdef packed struct Token:  # a segment that dominates nothing
-    double start
-    double end
-    int sentence
-    int rank
-    int segment
-    int word  # its first
-
-cdef packed struct Word:  # a token, or one of the words of a contraction
-    int token
-    int form  # of the part, in the lexical level; NONE for a whole token
-    int cat
-    int index  # within a compound, or WHOLE
-    int tag  # in the morpho-syntactic level, like the next two
-    int lemma
-    int feats
-
-cdef packed struct Group:  # a chunk or a compound, in words
-    int rank
-    int segment
-    int label
-    int depth  # the chunks around it
-    int start
-    int end
-    int head
-
-cdef struct Frame:
-    int rank
-    int segment
-    int next_element
-    int group
-    int head
-    int first_word
-    bint is_head
-
 TOKEN = np.dtype([("start", "f8"), ("end", "f8")] + [(name, "i4") for name in ("sentence", "rank", "segment", "word")])
 WORD = np.dtype([(name, "i4") for name in ("token", "form", "cat", "index", "tag", "lemma", "feats")])
 GROUP = np.dtype([(name, "i4") for name in ("rank", "segment", "label", "depth", "start", "end", "head")])
 assert (TOKEN.itemsize, WORD.itemsize, GROUP.itemsize) == (sizeof(Token), sizeof(Word), sizeof(Group))
 
 
+cdef int too_long() except -1 with gil:
+    raise MacaonError(f"the best path has over {MAX_WORDS:,} words; split the document")
+
+
 @cython.final
 cdef class Trace:
-    cdef readonly Level level
-    cdef vector[Token] _tokens
-    cdef vector[Word] _words
-    cdef vector[Group] _groups
-    cdef vector[Frame] stack
-    cdef int sentence, depth
-
     def __cinit__(self, Level level not None):
         cdef vector[double] workspace
         cdef vector[int] path
         cdef Graph graph
         cdef int sentence, at
+        cdef size_t expected = min((<Level>level.chain()[0]).segments.size(), 4096)
         self.level = level
+        self._tokens.reserve(expected)
+        self._words.reserve(expected + expected // 8)
         with nogil:
             for sentence in range(<int>level.sentences.size()):
                 self.sentence, graph = sentence, level.graph(sentence)
@@ -108,8 +72,13 @@ cdef class Trace:
         cdef Segment* segment = &(<Level>level).segments[element.segment]
         cdef int first = self._words.size(), start = (<Level>level).choice[element.segment].start
         cdef Frame frame = Frame(element.rank, element.segment, start, NONE, first, first, element.head)
+        if element.rank == MORPHO and self.add_simple_word(element.segment):
+            self.tag_words(frame)
+            return self.pass_head(frame)
         if start == (<Level>level).choice[element.segment].end:
-            self.add_word(element, segment)
+            self.add_word(element, segment, self.stack.size() and self.stack.back().rank == LEX)
+            if element.rank < MORPHO:
+                return self.pass_head(frame)
         if element.rank == SYNT and segment.stype != NONE:
             frame.group = self._groups.size()
             self._groups.push_back(Group(SYNT, element.segment, segment.stype, self.depth, first, first, first))
@@ -117,17 +86,32 @@ cdef class Trace:
         self.stack.push_back(frame)
         return 0
 
-    cdef int add_word(self, Element element, Segment* segment) except -1 nogil:
+    cdef bint add_simple_word(self, int cat) except -1 nogil:
+        """The usual case, which needs no stack: a tag over one lexical unit over one token."""
+        cdef void* level = self.level.ranks[<int>MORPHO]
+        cdef const Element* element
+        cdef int rank, segment = cat
+        for rank in range(<int>LEX, -1, -1):
+            if (<Level>level).choice[segment].end != (<Level>level).choice[segment].start + 1:
+                return False
+            element = &(<Level>level).elements[(<Level>level).choice[segment].start]
+            if element.rank != rank:
+                return False
+            level, segment = self.level.ranks[rank], element.segment
+        if (<Level>level).choice[segment].end != (<Level>level).choice[segment].start:
+            return False
+        self.add_word(element[0], &(<Level>level).segments[segment], True)
+        return True
+
+    cdef int add_word(self, Element element, Segment* segment, bint is_in_unit) except -1 nogil:
         if self._words.size() >= MAX_WORDS:
-            with gil:
-                raise MacaonError(f"the best path has over {MAX_WORDS:,} words; split the document")
+            too_long()
         if element.part < 2 or self._tokens.empty() or self._tokens.back().segment != element.segment:
             self._tokens.push_back(
                 Token(segment.start, segment.end, self.sentence, element.rank, element.segment, self._words.size())
             )
-        cdef bint is_part = element.part and self.stack.size() and self.stack.back().rank == LEX
         self._words.push_back(
-            Word(self._tokens.size() - 1, element.form if is_part else NONE, NONE, WHOLE, NONE, NONE, NONE)
+            Word(self._tokens.size() - 1, element.form if element.part and is_in_unit else NONE, NONE, WHOLE, NONE, NONE, NONE)
         )
         return 0
 
@@ -139,12 +123,16 @@ cdef class Trace:
             self.depth -= 1
         if frame.rank == MORPHO:
             self.tag_words(frame)
+        return self.pass_head(frame)
+
+    cdef int pass_head(self, Frame frame) noexcept nogil:
+        """With no head marked, a segment's head is that of its first element."""
         if self.stack.size() and (frame.is_head or frame.first_word == self.stack.back().first_word):
             self.stack.back().head = frame.head
         return 0
 
     cdef int tag_words(self, Frame frame) except -1 nogil:
-        cdef Segment cat = (<Level>self.level.ranks[<int>MORPHO]).segments[frame.segment]
+        cdef const Segment* cat = &(<Level>self.level.ranks[<int>MORPHO]).segments[frame.segment]
         cdef int count = self._words.size() - frame.first_word, at
         cdef Reading reading
         cdef Word* word
@@ -184,70 +172,4 @@ cdef class Trace:
             pieces.append(form.data[:form.size].decode("utf-8", "surrogatepass") or "_")
             spans.append((length, length + len(pieces[len(pieces) - 1])))
             length += len(pieces[len(pieces) - 1])
-        return "".join(pieces), np.array(spans, "i4").reshape(-1, 2)
-
-    def spans(self, Py_ssize_t length):
-        """The (start, end) of the tokens in a text of this length, or None unless they follow each other there."""
-        cdef vector[int] bounds
-        cdef Token token
-        cdef double reached = 0
-        for token in self._tokens:
-            if not (reached <= token.start and token.start + 1 <= token.end <= length):
-                return None
-            bounds.push_back(<int>token.start)
-            bounds.push_back(<int>token.end)
-            reached = token.end
-        return copied(bounds.data(), bounds.size() * sizeof(int), "i4").reshape(-1, 2)
-
-    def column(self, str field, convert):
-        """`convert` of each token's "tag", "lemma" or "feats", called once for each distinct string; 0 for none.
-
-        A contraction has the tag of its first word, and the lemmas and the features of all, joined by a space.
-        """
-        cdef int place = ("tag", "lemma", "feats").index(field), name, other
-        cdef vector[unsigned long long] values, converted
-        cdef size_t token, last
-        values.assign(self._tokens.size(), 0)
-        if self.level.ranks[<int>MORPHO] == NULL:
-            return copied(values.data(), values.size() * 8, "u8")
-        cdef Strings strings = (<Level>self.level.ranks[<int>MORPHO]).strings
-        converted.assign(strings.size, 0)
-        for token in range(self._tokens.size()):
-            name = self.name(self._tokens[token].word, place)
-            last = self._tokens[token + 1].word if token + 1 < self._tokens.size() else self._words.size()
-            if name == NONE:
-                continue
-            if place and last > <size_t>self._tokens[token].word + 1:
-                names = [strings.decoded(self.name(other, place)) for other in range(self._tokens[token].word, <int>last)]
-                values[token] = convert(" ".join(filter(None, names)))
-            else:
-                if converted[name] == 0:
-                    converted[name] = convert(strings.decoded(name))
-                values[token] = converted[name]
-        return copied(values.data(), values.size() * 8, "u8")
-
-    cdef inline int name(self, int word, int place) noexcept:
-        return self._words[word].tag if place == 0 else self._words[word].lemma if place == 1 else self._words[word].feats
-
-
-def cut_text(str text not None, const int[:, ::1] spans):
-    """spaCy's words and trailing spaces for these tokens. What lies between them becomes tokens too."""
-    cdef list words = [], spaces = []
-    cdef Py_ssize_t token, reached = 0, start, end, following, length = len(text), count = spans.shape[0]
-    if count and spans.shape[1] != 2:
-        raise ValueError("spans are pairs")
-    for token in range(count):
-        start, end = spans[token, 0], spans[token, 1]
-        following = spans[token + 1, 0] if token + 1 < count else length
-        if not reached <= start < end <= following <= length:
-            raise ValueError("spans must follow each other within the text")
-        if start > reached:
-            words.append(text[reached:start])
-            spaces.append(False)
-        reached = end + (end < following and text[end] == " ")
-        words.append(text[start:end])
-        spaces.append(reached > end)
-    if reached < length:
-        words.append(text[reached:])
-        spaces.append(False)
-    return words, spaces
+        return "".join(pieces), spans

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from .strings cimport NONE
+from .strings cimport NONE, fill_none
 
 
 @cython.final
@@ -10,7 +10,7 @@ cdef class Trellis:
     """Node 0 is place 0 in context 0. Users add `edges` in topological order."""
 
     cdef int reset(self, int places) except -1 nogil:
-        self.first.assign(places, <int>NONE)
+        fill_none(self.first, places)
         self.following.clear()
         self.context.clear()
         self.edges.clear()
@@ -19,14 +19,3 @@ cdef class Trellis:
     cdef int add_place(self) except -1 nogil:
         self.first.push_back(NONE)
         return self.first.size() - 1
-
-    cdef int node(self, int place, int context) except -1 nogil:
-        cdef int node = self.first[place]
-        while node != NONE and self.context[node] != context:
-            node = self.following[node]
-        if node == NONE:
-            node = self.context.size()
-            self.context.push_back(context)
-            self.following.push_back(self.first[place])
-            self.first[place] = node
-        return node

@@ -26,7 +26,8 @@ def plain(text: str) -> Plain:
         return Plain(text, [])
     for fancy, simple in _REPLACEMENTS:
         text = text.replace(fancy, simple)
-    if not _CHANGES_LENGTH.search(text):
+    is_western = len(text.encode("latin-1", "ignore")) == len(text)  # much quicker than the search
+    if ("\u00ad" not in text and is_western) or not _CHANGES_LENGTH.search(text):
         return Plain(text, [])
     pieces, origin, reached = [], list[int](), 0
     for match in _CLUSTER.finditer(text):

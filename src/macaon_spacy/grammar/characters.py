@@ -10,6 +10,7 @@ from macaon_spacy.model.arrays import integers, interned, offsets, reals
 from macaon_spacy.model.table import pack
 
 _CLASSES = ("upper", "lower", "digit", "space", "newline", "punctuation", "symbol", "modifier")
+_HAS_CONTEXT, _HAS_ALTERNATIVE = -2, -3
 _LAST_CODE_POINT = 0x20000  # an ideograph, like nearly all that is assigned beyond it
 
 
@@ -41,6 +42,15 @@ class _Characters:
         return symbol(*("=" + character for character in characters))
 
 
+def _verdict(accepted: list[int], rules: list[Rule]) -> int:
+    if any(rules[number].weight for number in accepted):
+        return _HAS_ALTERNATIVE
+    if not accepted:
+        return NONE
+    has_context = any(child.kind == "mark" for child in rules[accepted[0]].body.children)
+    return _HAS_CONTEXT if has_context else accepted[0]
+
+
 def compile_scanner(source: str) -> bytes:
     rules = parse(source, _Characters())
     if rules[-1].layer:
@@ -65,12 +75,18 @@ def compile_scanner(source: str) -> bytes:
         if not compiler.is_empty(compiler.pynini.difference(before, anything)):
             raise MacaonError(f"line {rule.line}: what stands before `<` must be one character")
         patterns.append(before + body + compiler.one_of([marker]))
-    states = [arcs for _, arcs in compiler.states(compiler.minimal(compiler.pynini.union(*patterns)))]
-    accepted = [[number for number, marker in enumerate(accepting) if marker in arcs] for arcs in states]
+    with_cuts = compiler.pynini.union(*patterns)
+    without_cuts = with_cuts.copy().relabel_pairs([(compiler.mark, 0)], [(compiler.mark, 0)])
+    states, quick = ([arcs for _, arcs in compiler.states(compiler.minimal(each))] for each in (with_cuts, without_cuts))
+    accepted, quickly_accepted = (
+        [[number for number, marker in enumerate(accepting) if marker in arcs] for arcs in each] for each in (states, quick)
+    )
     labels = interned(rule.label for rule in rules)
     arrays = {
-        "symbol_of": integers(compiler.symbol_of[thing] for thing in things),
+        "symbol_of": integers((compiler.symbol_of[thing] for thing in things), "i2"),
         "successor": integers(arcs.get(each + 1, NONE) for arcs in states for each in range(compiler.symbols)),
+        "quick_successor": integers(arcs.get(each + 1, NONE) for arcs in quick for each in range(compiler.symbols)),
+        "quick_verdict": integers(_verdict(numbers, rules) for numbers in quickly_accepted),
         "after_cut": integers(arcs.get(compiler.mark, NONE) for arcs in states),
         "accept_start": offsets(accepted),
         "accepted": integers(number for numbers in accepted for number in numbers),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from macaon_spacy._kernels.layout import Layout
 from macaon_spacy._kernels.level import Level
 from macaon_spacy._kernels.trace import Trace
 from macaon_spacy.lattice.data import LatticeData
@@ -38,14 +39,17 @@ class Group(NamedTuple):
     head: int
 
 
+def layout_of(data: LatticeData, level: Level) -> Layout:
+    return Layout(Trace(level), None if data.timed else data.text)
+
+
 class Analysis:
-    """`spans` has the (start, end) of each token in `text`: the lattice's own text, else the best path spelled out."""
+    """`text` is the lattice's own text, else the best path spelled out."""
 
     def __init__(self, data: LatticeData, level: Level) -> None:
-        self.data, self.trace = data, Trace(level)
+        self.data, self.layout = data, layout_of(data, level)
+        self.trace, self.text = self.layout.trace, self.layout.text
         self.tokens = self.trace.tokens
-        spans = None if data.text is None or data.timed else self.trace.spans(len(data.text))
-        self.text, self.spans = self.trace.spelled() if spans is None or data.text is None else (data.text, spans)
 
     @classmethod
     def of(cls, data: LatticeData) -> "Analysis | None":
@@ -62,7 +66,9 @@ class Analysis:
 
     @cached_property
     def starts_and_ends(self) -> tuple[list[int], list[int]]:
-        return self.spans[:, 0].tolist(), self.spans[:, 1].tolist()
+        """Of each token in `text`."""
+        spans = self.layout.spans
+        return [start for start, _ in spans], [end for _, end in spans]
 
     def chunks(self) -> Iterator[Group]:
         """Outer chunks before the ones inside them."""

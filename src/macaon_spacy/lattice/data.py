@@ -24,6 +24,15 @@ class Stamp(NamedTuple):
     date: str
 
 
+class Draft(NamedTuple):
+    """What was worked out to make a Doc's tokens. A stage that has the same grammar (by checksum) takes it over."""
+
+    sentence_grammar: int
+    token_grammar: int
+    bounds: tuple[int, ...]
+    atoms: Level
+
+
 class LatticeData(NamedTuple):
     name: str | None = None
     text: str | None = None
@@ -39,6 +48,7 @@ class LatticeData(NamedTuple):
     scores: Mapping[str, Rows] = NOTHING
     # JSON data that only writers read: sentence identifiers, and XML that is not ours.
     markup: Mapping[str, Any] = NOTHING
+    draft: Draft | None = None
 
     @classmethod
     def of_text(cls, text: str, name: str | None = None) -> "LatticeData":
@@ -69,13 +79,13 @@ class LatticeData(NamedTuple):
         return level
 
     def stamped(self, module: str, **changes: Any) -> "LatticeData":
-        date = _date(os.environ.get("SOURCE_DATE_EPOCH") or int(time.time()))
-        return self._replace(stamps=(*self.stamps, Stamp(module, VERSION, date)), **changes)
+        seconds = os.environ.get("SOURCE_DATE_EPOCH") or int(time.time())
+        return self._replace(stamps=(*self.stamps, _stamp(module, seconds)), **changes)
 
 
-@lru_cache(maxsize=1)
-def _date(seconds: str | int) -> str:
+@lru_cache(maxsize=32)
+def _stamp(module: str, seconds: str | int) -> Stamp:
     try:
-        return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(int(seconds)))
+        return Stamp(module, VERSION, time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(int(seconds))))
     except (ValueError, OverflowError, OSError):
         raise MacaonError(f"SOURCE_DATE_EPOCH is {seconds!r}; set it to the seconds since 1970, or unset it") from None

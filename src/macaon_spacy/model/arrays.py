@@ -5,11 +5,16 @@ from collections.abc import Iterable, Sized
 import numpy as np
 
 from macaon_spacy._kernels.strings import Strings
+from macaon_spacy.errors import MacaonError
 from macaon_spacy.lattice.validation import Rows
 
 
-def integers(values: Iterable[int]) -> Rows:
-    return np.fromiter(values, "<i4")
+def integers(values: Iterable[int], kind: str = "i4") -> Rows:
+    wide = np.fromiter(values, np.int64)
+    narrow = wide.astype("<" + kind)
+    if (narrow != wide).any():
+        raise MacaonError("there are too many tags, states or symbols for the model's format; use fewer")
+    return narrow
 
 
 def reals(values: Iterable[float]) -> Rows:

@@ -22,7 +22,7 @@ from macaon_spacy.lattice.validation import Rows
 
 VERSIONS = {"scanner": 1, "units": 1, "lexicon": 1, "transitions": 1, "agreement": 1, "cascade": 1, "lattice": 1}
 _MAGIC = b"MACAON\0\0"
-_TYPES = ("u1", "i4", "f4", "f8")
+_TYPES = ("u1", "i2", "i4", "f4", "f8")
 _HEADER_START = 16
 
 
@@ -41,8 +41,8 @@ class Table:
         self.kind, self.source, self._data = kind, source, memoryview(data)
         if len(data) < _HEADER_START or data[:8] != _MAGIC:
             self._fail("it is not a macaon_spacy table")
-        checksum, size = struct.unpack_from("<II", data, 8)
-        if zlib.crc32(self._data[12:]) != checksum:
+        self.checksum, size = struct.unpack_from("<II", data, 8)
+        if zlib.crc32(self._data[12:]) != self.checksum:
             self._fail("its checksum is wrong")
         try:
             self._read_header(json.loads(data[_HEADER_START : _HEADER_START + size]), size)
@@ -106,10 +106,10 @@ class Table:
         self.require(kind != "f4" or not found or -1e6 < array.min() <= array.max() < 1e6, name)
         return array
 
-    def indices(self, name: str, limit: int, length: int | None = None, optional: bool = False) -> Rows:
+    def indices(self, name: str, limit: int, length: int | None = None, optional: bool = False, kind: str = "i4") -> Rows:
         """Integers under `limit`; -1 too if `optional`."""
-        array = self.values(name, "i4", length)
-        self.require(not len(array) or (-optional <= array.min() and array.max() < limit), name)
+        array = self.values(name, kind, length)
+        self.require(not len(array) or (-optional <= int(array.min()) and int(array.max()) < limit), name)
         return array
 
     def offsets(self, name: str, total: int, rows: int | None = None) -> Rows:

@@ -13,13 +13,13 @@ import macaon_spacy.pipeline.extensions  # noqa: F401
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.io import read_lattices, write_lattices
 from macaon_spacy.formats.options import Options
-from macaon_spacy.lattice.analysis import Analysis
+from macaon_spacy.lattice.analysis import layout_of
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.lattice import Lattice
 from macaon_spacy.lattice.validation import SYNT
-from macaon_spacy.pipeline.binding import LATTICE_KEY, Binding
+from macaon_spacy.pipeline.binding import LATTICE_KEY, Binding, offsets_of
 from macaon_spacy.pipeline.getters import install_noun_chunks
-from macaon_spacy.pipeline.projection import LAYERS, Projector, doc_of
+from macaon_spacy.pipeline.projection import LAYERS, Projector
 from macaon_spacy.pipeline.tokenizer import TextTokenizer
 from macaon_spacy.stages.profiles import profile_path
 
@@ -42,13 +42,15 @@ def read(file: File, vocab: Vocab, format: str | None = None, **options: Any) ->
 def docs_of(lattices: Iterable[LatticeData], vocab: Vocab) -> Iterator[Doc]:
     projector, tokenizer = Projector(vocab), TextTokenizer(vocab)
     for data in lattices:
-        analysis = Analysis.of(data)
-        if analysis is None:
+        level = data.highest_complete_level()
+        if level is None:
             yield tokenizer._doc(data)
             continue
-        doc = doc_of(vocab, analysis)
-        Binding(data, True, projector.project(doc, analysis, LAYERS, frozenset())).attach(doc)
-        if analysis.trace.level.rank == SYNT:
+        layout = layout_of(data, level)
+        doc = projector.new_doc(layout)
+        layout.place(offsets := offsets_of(doc))
+        Binding(data, True, frozenset(projector.project(doc, layout, LAYERS, (), ())), offsets).attach(doc)
+        if level.rank == SYNT:
             install_noun_chunks(vocab)
         yield doc
 

@@ -1,11 +1,11 @@
 """Ties a lattice to its Doc, and remembers which of the Doc's annotations are ours."""
 
 import warnings
-import zlib
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from spacy.attrs import IDX, ORTH, SPACY
+from spacy.attrs import IDX
 from spacy.tokens import Doc
 
 from macaon_spacy.lattice.data import LatticeData
@@ -17,14 +17,16 @@ STATE_KEY = "macaon_spacy"
 _STATE_VERSION = 1
 
 
-def fingerprint(doc: Doc) -> int:
-    """Stands for the tokens and the text, which `doc.text` would take long to join."""
-    return zlib.crc32(doc.to_array([ORTH, SPACY]))  # type: ignore[arg-type]
+def offsets_of(doc: Doc) -> Rows:
+    """Where each token starts. A Doc's text never changes, so these tell whether it was retokenized."""
+    return doc.to_array(IDX)
 
 
-def token_indices(doc: Doc, offsets: Rows) -> Rows:
-    """The token of `doc` that holds each character offset."""
-    return np.searchsorted(doc.to_array([IDX]).ravel().view("i8"), offsets, "right") - 1
+def mark_blank(doc: Doc) -> Doc:
+    """For a Doc that goes straight from the tokenizer to one of our components."""
+    if STATE_KEY in doc.user_data:
+        doc.user_data[STATE_KEY]["blank"] = True
+    return doc
 
 
 class Binding(NamedTuple):
@@ -32,30 +34,48 @@ class Binding(NamedTuple):
     # Whether we made the tokens, and so may change them.
     own_tokens: bool
     # The attributes (POS, SENT_START...) and span groups that we wrote, and so may rewrite.
-    written: frozenset[str] = frozenset()
+    written: frozenset[str]
+    offsets: Rows
+    # Whether the Doc is known to have no annotation at all, which saves looking.
+    is_blank: bool = False
 
     @classmethod
     def of(cls, doc: Doc) -> "Binding":
         """If the tokens are not those that the lattice knew, it starts again from the text."""
         lattice, state = doc.user_data.get(LATTICE_KEY), doc.user_data.get(STATE_KEY)
+        if state and "blank" in state:
+            return cls(lattice._data, True, frozenset(), np.frombuffer(state["tokens"], "u8"), True)
+        offsets = offsets_of(doc)
         written = frozenset(state["written"] if state else ())
-        if isinstance(lattice, Lattice):
-            if state and state["tokens"] == fingerprint(doc):
-                return cls(lattice._data, state["own_tokens"], written)
-            if lattice._data.text is None:
-                warnings.warn(
-                    "this Doc's tokens were changed after it was read, so its other hypotheses are dropped; "
-                    "retokenize after the maca_ components to keep them",
-                    stacklevel=2,
-                )
-            return cls(LatticeData.of_text(doc.text, lattice.name), False, written)
-        return cls(LatticeData.of_text(doc.text), False, written)
+        if not isinstance(lattice, Lattice):
+            return cls(LatticeData.of_text(doc.text), False, written, offsets)
+        if state and state["tokens"] == offsets.tobytes():
+            return cls(lattice._data, state["own_tokens"], written, offsets)
+        if lattice._data.text is None:
+            warnings.warn(
+                "this Doc's tokens were changed after it was read, so its other hypotheses are dropped; "
+                "retokenize after the maca_ components to keep them",
+                stacklevel=2,
+            )
+        return cls(LatticeData.of_text(doc.text, lattice.name), False, written, offsets)
 
-    def attach(self, doc: Doc, tokens: int | None = None) -> None:
+    def attach(self, doc: Doc) -> None:
         doc.user_data[LATTICE_KEY] = Lattice(self.data)
         doc.user_data[STATE_KEY] = {
             "version": _STATE_VERSION,
-            "tokens": fingerprint(doc) if tokens is None else tokens,
+            "tokens": self.offsets.tobytes(),
             "own_tokens": self.own_tokens,
             "written": sorted(self.written),
         }
+
+    def is_foreign(self, doc: Doc, layer: str) -> bool:
+        """Whether something else has written this attribute or span group."""
+        if self.is_blank or layer in self.written:
+            return False
+        if layer.islower():
+            return layer in doc.spans
+        return doc.has_annotation(layer) and (layer != "SENT_START" or len(doc) > 1)
+
+    def token_indices(self, characters: Sequence[int]) -> Rows:
+        """The token that holds each of these offsets."""
+        return np.searchsorted(self.offsets.view("i8"), characters, "right") - 1

@@ -50,6 +50,20 @@ def configure_tokenizer() -> Callable[[Language], Any]:
     return _make_text_tokenizer
 
 
+@registry.callbacks("macaon.chaining.v1")  # type: ignore[untyped-decorator]
+def configure_chaining() -> Callable[[Language], Language]:
+    return _with_chaining
+
+
+def _with_chaining(nlp: Language) -> Language:
+    """For `after_creation`, when there are no components yet: spaCy refuses a subclass from `before_creation`."""
+    from macaon_spacy.pipeline.language import ChainingFrench
+
+    if type(nlp) not in ChainingFrench.__bases__:
+        return nlp
+    return ChainingFrench(nlp.vocab, meta=nlp.meta, create_tokenizer=lambda _: nlp.tokenizer)
+
+
 def _make_text_tokenizer(nlp: Language) -> Any:
     from macaon_spacy.pipeline.tokenizer import TextTokenizer
 

@@ -12,14 +12,9 @@ from macaon_spacy.lattice.analysis import UD_TAGS, Analysis
 from macaon_spacy.lattice.building import LevelBuilder, chain_of, rebased
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import COLUMNS, LEX, NONE, PRELEX, WHOLE
-from macaon_spacy.pipeline.binding import token_indices
+from macaon_spacy.pipeline.binding import Binding
 from macaon_spacy.plain import plain
 from macaon_spacy.stages.tokenizer import Tokenizer
-
-
-def has_sentences(doc: Doc) -> bool:
-    """Whether anything is known beyond the first token, which always starts a sentence."""
-    return bool(doc.to_array([SENT_START])[1:].any())
 
 
 def sentence_bounds(doc: Doc, length: int, proposed: Iterable[int], respect: bool) -> tuple[int, ...]:
@@ -33,7 +28,7 @@ def sentence_bounds(doc: Doc, length: int, proposed: Iterable[int], respect: boo
 def with_tokens(data: LatticeData, doc: Doc, tokenizer: Tokenizer) -> LatticeData:
     """The Doc's tokens as the pre-lexical level. They are typed, so no stage cuts them again."""
     builder = LevelBuilder(PRELEX)
-    for first, last in pairwise(np.searchsorted(doc.to_array([IDX]).ravel(), data.bounds).tolist()):
+    for first, last in pairwise(np.searchsorted(doc.to_array(IDX), data.bounds).tolist()):
         atoms = []
         for token in doc[first:last]:
             if not token.is_space:
@@ -43,13 +38,13 @@ def with_tokens(data: LatticeData, doc: Doc, tokenizer: Tokenizer) -> LatticeDat
     return data._replace(top=builder.build(None))
 
 
-def with_given_tags(data: LatticeData, doc: Doc) -> LatticeData:
+def with_given_tags(data: LatticeData, doc: Doc, binding: Binding) -> LatticeData:
     """Each token's part of speech, as a reading of its atom. The tagger then chooses among the rest."""
     atoms, units = data.complete_level(PRELEX), data.level(LEX)
     if atoms is None:
         return data
     analysis, strings = Analysis(data, atoms), list(atoms.strings)
-    names = [doc.vocab.strings[pos] for pos in doc.to_array([POS]).ravel()[token_indices(doc, analysis.spans[:, 0])]]
+    names = [doc.vocab.strings[pos] for pos in doc.to_array(POS)[binding.token_indices(analysis.starts_and_ends[0])]]
     given = {atom: name for atom, name in zip(analysis.tokens["segment"].tolist(), names, strict=True) if name in UD_TAGS}
     strings += sorted(set(given.values()).difference(strings))
     numbers = {name: strings.index(name) for name in set(given.values())}

@@ -7,7 +7,6 @@ from itertools import takewhile
 from math import exp, isnan
 from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
 from spacy.tokens import Doc, Span, Token
 from spacy.vocab import Vocab
 
@@ -16,8 +15,8 @@ from macaon_spacy.lattice.analysis import Analysis, ud_tag
 from macaon_spacy.lattice.lattice import Lattice
 from macaon_spacy.lattice.tables import ElementRow
 from macaon_spacy.lattice.validation import LEX, MORPHO, SYNT
+from macaon_spacy.memo import Memo
 from macaon_spacy.pipeline.binding import LATTICE_KEY
-from macaon_spacy.pipeline.projection import token_ranges
 
 T = TypeVar("T")
 
@@ -32,11 +31,11 @@ class Alternative(NamedTuple):
 
 
 class _Chunk(NamedTuple):
-    """In character offsets: those of its first token, its last token and its head."""
+    """In character offsets."""
 
     label: str
-    first: int
-    last: int
+    start: int
+    end: int
     head: int
 
 
@@ -123,18 +122,12 @@ def _readings(lattice: Lattice, sentence: int) -> dict[tuple[Any, float, float],
 
 
 def _chunks(analysis: Analysis) -> list[_Chunk]:
-    level, groups = analysis.data.level(SYNT), analysis.trace.groups
-    groups, offsets = groups[groups["rank"] == SYNT], analysis.starts_and_ends[0]
-    ranges = token_ranges(analysis, groups, np.arange(len(offsets)))
-    return [
-        _Chunk((level and level.strings[label]) or "", offsets[start], offsets[end - 1], offsets[head])
-        for label, start, end, head in zip(groups["label"].tolist(), *(each.tolist() for each in ranges), strict=True)
-        if start < end
-    ]
+    ranges = analysis.layout.ranges(SYNT, False, Memo[str, str](str))
+    return [_Chunk(label, start, end, head) for _, _, start, end, label, head in ranges]
 
 
-def _tokens_at(doc: Doc, first: int, last: int) -> Span:
-    span = doc.char_span(first, last + 1, alignment_mode="expand")
+def _tokens_at(doc: Doc, start: int, end: int) -> Span:
+    span = doc.char_span(start, end, alignment_mode="expand")
     assert span is not None
     return span
 
@@ -144,10 +137,9 @@ def head(span: Span) -> Token | None:
     lattice, analysis = _analysed(span.doc)
     if lattice is None or analysis is None or not len(span):
         return None
-    heads = _once(lattice, "heads", lambda: {(each.first, each.last): each.head for each in _chunks(analysis)})
-    starts, last = analysis.starts_and_ends[0], _covered(span[-1], analysis)
-    offset = heads.get((span.start_char, starts[last[-1]])) if last else None
-    return None if offset is None else _tokens_at(span.doc, offset, offset)[0]
+    heads = _once(lattice, "heads", lambda: {(each.start, each.end): each.head for each in _chunks(analysis)})
+    offset = heads.get((span.start_char, span.end_char))
+    return None if offset is None else _tokens_at(span.doc, offset, offset + 1)[0]
 
 
 class _NounChunks:
@@ -166,7 +158,7 @@ class _NounChunks:
             return
         label, reached = doc.vocab.strings.add("NP"), 0
         for chunk in _once(lattice, "chunks", lambda: _chunks(analysis)):
-            if chunk.label == "NP" and (span := _tokens_at(doc, chunk.first, chunk.last)).start >= reached:
+            if chunk.label == "NP" and (span := _tokens_at(doc, chunk.start, chunk.end)).start >= reached:
                 reached = span.end
                 yield span.start, span.end, label
 

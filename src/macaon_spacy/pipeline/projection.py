@@ -1,106 +1,101 @@
 """Writes the best analysis of a lattice on a Doc."""
 
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Container
 
 import numpy as np
 from spacy.attrs import IDS, ORTH
 from spacy.parts_of_speech import IDS as POS_IDS
-from spacy.tokens import Doc, Span
+from spacy.tokens import Doc, MorphAnalysis, Span, SpanGroup
 from spacy.vocab import Vocab
 
-from macaon_spacy._kernels.trace import cut_text
-from macaon_spacy.lattice.analysis import OUTSIDE, Analysis, ud_tag
-from macaon_spacy.lattice.validation import MORPHO, NONE, SYNT, Rows
-from macaon_spacy.pipeline.binding import token_indices
+from macaon_spacy._kernels.layout import Layout, add_spans, set_morphs
+from macaon_spacy.lattice.analysis import OUTSIDE, ud_tag
+from macaon_spacy.lattice.validation import MORPHO, SYNT, Rows
+from macaon_spacy.memo import Memo
 
 SENTENCES = ("SENT_START",)
 TAGS = ("POS", "TAG")
 READINGS = ("LEMMA", "MORPH")
-SPAN_GROUPS = ("compounds", "chunks")
+SPAN_GROUPS = {"compounds": MORPHO, "chunks": SYNT}
 LAYERS = (*SENTENCES, *TAGS, *READINGS, *SPAN_GROUPS)
-
-
-def doc_of(vocab: Vocab, analysis: Analysis) -> Doc:
-    words, spaces = cut_text(analysis.text, analysis.spans)
-    return Doc(vocab, words=words, spaces=spaces)
-
-
-def token_ranges(analysis: Analysis, groups: Rows, places: Rows) -> tuple[Rows, Rows, Rows]:
-    """The first, end and head token of each group, given the place of each of the analysis's tokens.
-
-    A contraction that two groups share goes with its first word, so a range may be empty.
-    """
-    tokens, places = analysis.trace.words["token"], np.append(places, places[-1:] + 1)
-    first, last = tokens[groups["start"]], tokens[groups["end"] - 1]
-    first = first + (analysis.tokens["word"][first] != groups["start"])
-    return places[first], places[last] + 1, places[np.maximum(tokens[groups["head"]], first)]
+_FIELDS = {"POS": "tag", "TAG": "tag", "LEMMA": "lemma", "MORPH": "feats"}
+_FOR_GAPS = 2**64 - 1  # stands for the text of the token itself
 
 
 class Projector:
-    """Keeps the numbers of tags and features, which belong to one vocabulary."""
+    """Keeps the numbers that one vocabulary gives to words, tags and features."""
 
     def __init__(self, vocab: Vocab) -> None:
         self.vocab = vocab
-        self._label = lru_cache(4096)(lambda name: vocab.strings.add(name, allow_transient=False))  # type: ignore[call-arg]
-        self._pos = lru_cache(4096)(lambda tag: POS_IDS[ud_tag(tag)])
-        self._morph = lru_cache(4096)(lambda feats: vocab.morphology.add(feats.replace(" ", "|")))
+        # What is added inside a memory zone goes when it closes, so it must not be remembered.
+        self._hashes = Memo[str, int](vocab.strings.add, lambda: not vocab.in_memory_zone)  # type: ignore[attr-defined]
+        self._labels = Memo[str, int](lambda name: vocab.strings.add(name, allow_transient=False))  # type: ignore[call-arg]
+        self._pos = Memo[str, int](lambda tag: POS_IDS[ud_tag(tag)])
+        self._feats = Memo[str, int](lambda feats: vocab.morphology.add(feats.replace(" ", "|")))
+        self._morphs = Memo[int, MorphAnalysis](lambda key: MorphAnalysis.from_id(vocab, key))
+        self._group_labels = {
+            MORPHO: Memo[str, int | None](lambda tag: self._labels[ud_tag(tag)]),
+            SYNT: Memo[str, int | None](lambda label: None if label == OUTSIDE else self._labels[label]),
+        }
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Projector, (self.vocab,)
+
+    def new_doc(self, layout: Layout) -> Doc:
+        """From hashes, which is several times faster than from strings."""
+        words, spaces = layout.cut(self._hashes)
+        return Doc(self.vocab, words=words, spaces=spaces)  # type: ignore[arg-type]
 
     def project(
-        self, doc: Doc, analysis: Analysis, layers: tuple[str, ...], replaceable: frozenset[str]
-    ) -> frozenset[str]:
-        """Write `layers`, filling only the gaps of those not `replaceable`. Returns the ones that are now ours."""
-        places = token_indices(doc, analysis.spans[:, 0])
-        names = [layer for layer in layers if layer in IDS and not (layer in SENTENCES and doc.has_annotation("DEP"))]
+        self, doc: Doc, layout: Layout, layers: tuple[str, ...], foreign: Container[str], written: Container[str]
+    ) -> set[str]:
+        """Write `layers` from a layout that was placed on the Doc. Returns those that are now ours.
+
+        Only the gaps of a `foreign` layer are filled. A layer that we had `written` and no longer have is cleared.
+        """
         ours = set()
-        if names and len(doc):
-            attributes = [IDS[name] for name in names]
-            table = doc.to_array(attributes).reshape(len(doc), -1)
-            for column, name in zip(table.T, names, strict=True):
-                values = self._values(doc, analysis, name, places)
-                if name in replaceable or not column[name in SENTENCES :].any():
-                    column[:] = values
-                    ours.add(name)
-                else:
-                    np.copyto(column, values, where=column == 0)
-            doc.from_array(attributes, table)
-        for name, rank in zip(SPAN_GROUPS, (MORPHO, SYNT), strict=True):
-            if name in layers and (name in replaceable or name not in doc.spans):
-                doc.spans.pop(name, None)
-                if analysis.trace.level.rank >= rank:
-                    doc.spans[name] = list(self._spans(doc, analysis, rank, places))
-                    ours.add(name)
-        return frozenset(ours)
+        for name in layers:
+            if name in SPAN_GROUPS:
+                is_known = name not in foreign and self._write_spans(doc, layout, name)
+            else:
+                is_known = name in SENTENCES or layout.has(_FIELDS[name])
+                if is_known or name in written:
+                    values = self._values(doc, layout, name) if is_known else np.zeros(len(doc), "u8")
+                    self.write_column(doc, name, values, name not in foreign)
+            if is_known and name not in foreign:
+                ours.add(name)
+        return ours
 
-    def _values(self, doc: Doc, analysis: Analysis, name: str, places: Rows) -> Rows:
-        if name == "SENT_START":
-            starts, sentences = np.full(len(doc), -1, "i8"), analysis.tokens["sentence"]
-            starts[places[1:][sentences[1:] != sentences[:-1]]] = starts[0] = 1
-            return starts.view("u8")
-        field, convert, for_spaces = {
-            "POS": ("tag", self._pos, POS_IDS["SPACE"]),
-            "TAG": ("tag", self._label, self._label("_SP")),
-            "LEMMA": ("lemma", self.vocab.strings.add, None),
-            "MORPH": ("feats", self._morph, self._morph("")),
-        }[name]
-        found = analysis.trace.column(field, convert)
-        if len(found) == len(doc):
-            return found
-        values = np.zeros(len(doc), "u8")
-        if found.any() or (not len(found) and analysis.trace.level.rank >= MORPHO):
-            values[:] = doc.to_array([ORTH]).ravel() if for_spaces is None else for_spaces
-        values[places] = found
-        return values
-
-    def _spans(self, doc: Doc, analysis: Analysis, rank: int, places: Rows) -> Iterator[Span]:
-        level, groups = analysis.data.level(rank), analysis.trace.groups
-        if level is None:
+    def write_column(self, doc: Doc, name: str, values: Rows, is_ours: bool) -> None:
+        if name in SENTENCES and not is_ours and doc.has_annotation("DEP"):  # a parse fixes the sentences
             return
-        wanted = (groups["rank"] == rank) & (groups["label"] != NONE)
-        groups = groups[wanted & (groups["depth"] == 0) & (groups["label"] != level.strings.index(OUTSIDE)) if rank == SYNT else wanted]
-        names = {label: level.strings[label] or "" for label in set(groups["label"].tolist())}
-        labels = {label: self._label(name if rank == SYNT else ud_tag(name)) for label, name in names.items()}
-        starts, ends, _ = token_ranges(analysis, groups, places)
-        for start, end, label in zip(starts.tolist(), ends.tolist(), groups["label"].tolist(), strict=True):
-            if start < end:
-                yield Span(doc, start, end, labels[label])
+        if not is_ours:
+            given = doc.to_array(IDS[name])
+            values = np.where(given == 0, values, given)
+        if name == "MORPH":  # from_array would parse every token's features again
+            set_morphs(doc, values, self._morphs)
+        elif len(doc):
+            doc.from_array([IDS[name]], values)
+
+    def _values(self, doc: Doc, layout: Layout, name: str) -> Rows:
+        if name in SENTENCES:
+            return layout.sentence_starts()
+        match name:
+            case "POS":
+                return layout.column("tag", self._pos, POS_IDS["SPACE"])
+            case "TAG":
+                return layout.column("tag", self._labels, self._labels["_SP"])
+            case "MORPH":
+                return layout.column("feats", self._feats, self._feats[""])
+        lemmas = layout.column("lemma", self._hashes, _FOR_GAPS)
+        return np.where(lemmas == _FOR_GAPS, doc.to_array(ORTH), lemmas) if layout.has_gaps() else lemmas
+
+    def _write_spans(self, doc: Doc, layout: Layout, name: str) -> bool:
+        rank = SPAN_GROUPS[name]
+        if layout.trace.level.rank < rank:
+            doc.spans.pop(name, None)
+            return False
+        doc.spans[name] = group = SpanGroup(doc, name=name)
+        if ranges := layout.ranges(rank, True, self._group_labels[rank]):
+            add_spans(group, Span(doc, 0, 1), ranges)
+        return True

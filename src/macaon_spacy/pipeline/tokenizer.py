@@ -3,25 +3,30 @@
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from macaon_spacy.lattice.analysis import Analysis
-from macaon_spacy.lattice.data import LatticeData
-from macaon_spacy.pipeline.binding import Binding
-from macaon_spacy.pipeline.projection import doc_of
+from macaon_spacy.lattice.analysis import layout_of
+from macaon_spacy.lattice.data import Draft, LatticeData
+from macaon_spacy.pipeline.binding import Binding, offsets_of
+from macaon_spacy.pipeline.projection import Projector
 from macaon_spacy.pipeline.storage import StoresTables
+from macaon_spacy.stages.segmenter import Segmenter
 from macaon_spacy.stages.tokenizer import Tokenizer
 
 
 class TextTokenizer(StoresTables):
-    _stage: Tokenizer
-
     def __init__(self, vocab: Vocab) -> None:
-        self.vocab, self._stage = vocab, Tokenizer()
+        self.vocab, self._projector = vocab, Projector(vocab)
+        self._segmenter, self._tokenizer = Segmenter(), Tokenizer()
+        self._stages = (self._segmenter, self._tokenizer)
 
     def __call__(self, text: str) -> Doc:
         return self._doc(LatticeData.of_text(text))
 
     def _doc(self, data: LatticeData) -> Doc:
-        """For a lattice that has only a text. It stays without levels, which are the components' work."""
-        doc = doc_of(self.vocab, Analysis(data, self._stage.atoms(data.text or "", data.bounds)))
-        Binding(data, own_tokens=True).attach(doc)
+        """For a lattice that has only a text. Sentences and levels are the components' work, so it gets a draft."""
+        text = data.text or ""
+        bounds = data.bounds if data.segmented or not text else self._segmenter.bounds(text)
+        atoms = self._tokenizer.atoms(text, bounds)
+        doc = self._projector.new_doc(layout_of(data, atoms))
+        draft = Draft(self._segmenter.grammar, self._tokenizer.grammar, bounds, atoms)
+        Binding(data._replace(draft=draft), True, frozenset(), offsets_of(doc)).attach(doc)
         return doc

@@ -9,6 +9,10 @@ from macaon_spacy.stages.stage import Stage
 class GrammarStage(Stage):
     """A stage that runs a character grammar, the model's or the user's."""
 
+    @property
+    def grammar(self) -> int:
+        return int(self.resource(self.tables[0]).table.checksum)
+
     def _load(self, name: str) -> Resource:
         if self.settings["rules"] is None:
             return super()._load(name)
@@ -27,13 +31,14 @@ class Segmenter(GrammarStage):
     def is_done(data: LatticeData) -> bool:
         return data.segmented or data.top is not None
 
-    def cuts(self, text: str) -> list[int]:
-        """Where the second sentence starts, and each later one."""
-        text, origin = plain(text)
-        cuts: list[int] = self.resource("sentences").kernel.cuts(text, "break")
-        return [origin[cut] for cut in cuts] if origin else cuts
+    def bounds(self, text: str) -> tuple[int, ...]:
+        plain_text, origin = plain(text)
+        cuts = self.resource("sentences").kernel.cuts(plain_text, "break")
+        return (0, *(map(origin.__getitem__, cuts) if origin else cuts), len(text))
 
     def _run(self, data: LatticeData) -> LatticeData:
         if self.is_done(data) or not data.text:
             return data.stamped(self.name)
-        return data.stamped(self.name, bounds=(0, *self.cuts(data.text), len(data.text)), segmented=True)
+        draft = data.draft
+        bounds = draft.bounds if draft and draft.sentence_grammar == self.grammar else self.bounds(data.text)
+        return data.stamped(self.name, bounds=bounds, segmented=True)

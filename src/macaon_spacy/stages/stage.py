@@ -43,6 +43,10 @@ class Stage(ABC):
     @abstractmethod
     def _run(self, data: LatticeData) -> LatticeData: ...
 
+    @property
+    def prunes(self) -> bool:
+        return self.settings.get("beam") is not None or self.settings.get("nbest") is not None
+
     def _prepared(self, data: LatticeData) -> LatticeData:
         return data if self.previous is None or self.previous.is_done(data) else self._feeder(data)
 

@@ -13,7 +13,7 @@ from macaon_spacy.lattice.validation import LEX, MORPHO
 from macaon_spacy.stages.lexer import Lexer
 from macaon_spacy.stages.stage import Stage, required_level
 
-DEFAULT_BEAM = 6.0
+DEFAULT_BEAM = 5.0
 _WIDEST_BEAM = 100.0
 
 

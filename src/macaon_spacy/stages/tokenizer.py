@@ -7,7 +7,7 @@ from macaon_spacy._kernels.retokenize import retokenized
 from macaon_spacy._kernels.strings import Strings
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.lattice.data import LatticeData
-from macaon_spacy.lattice.validation import NONE, PRELEX
+from macaon_spacy.lattice.validation import PRELEX
 from macaon_spacy.plain import plain
 from macaon_spacy.stages.segmenter import GrammarStage, Segmenter
 
@@ -22,7 +22,7 @@ class Tokenizer(GrammarStage):
     @staticmethod
     def is_done(data: LatticeData) -> bool:
         atoms = data.complete_level(PRELEX)
-        return atoms is not None and NONE not in atoms.array("segments")["stype"]
+        return atoms is not None and atoms.is_typed()
 
     def __call__(self, data: LatticeData) -> LatticeData:
         """Run alone, it leaves the sentences as they are: a profile may have no segmenter on purpose."""
@@ -65,4 +65,6 @@ class Tokenizer(GrammarStage):
             return self._with_level(data, retokenized(atoms, self.pieces, data.timed))
         if data.text is None and data.sentence_count:
             raise MacaonError("the input has neither a text nor a whole pre-lexical level; give it one of the two")
+        if (draft := data.draft) and (draft.token_grammar, draft.bounds) == (self.grammar, data.bounds):
+            return self._with_level(data, draft.atoms)
         return self._with_level(data, self.atoms(data.text or "", data.bounds))

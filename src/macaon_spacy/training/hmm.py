@@ -95,7 +95,7 @@ def transitions(treebanks: list[Treebank], states: States, state_of: Callable[[s
             row_after[first, second] = len(rows) - 1
             last_state.append(second)
     arrays = {
-        "score": (np.round(np.log(rows) * 64) / 64).astype("<f4").ravel(),
+        "score": np.round(np.log(rows) * 64).astype("<i2").ravel(),
         "row_after": row_after.astype("<i4").ravel(),
         "last_state": np.array(last_state, "<i4"),
     }

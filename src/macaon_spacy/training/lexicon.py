@@ -17,7 +17,7 @@ from macaon_spacy.training.paradigms import Paradigm, Paradigms, Reading
 from macaon_spacy.training.tag_probabilities import WORD_TYPES, Clues, TagProbabilities
 from macaon_spacy.training.vocabulary import Vocabulary
 
-_IMPOSSIBLE = -100.0
+_IMPOSSIBLE = 255
 # log P(word) for an unknown word is a constant plus a cost for each byte, so that it is never a bargain
 # to take several known tokens as one unknown.
 _UNKNOWN_WORD = -10.0
@@ -28,7 +28,7 @@ class _Analysis(NamedTuple):
     tag: int
     state: int
     paradigm: int
-    scores: tuple[float, ...]
+    costs: tuple[int, ...]
 
 
 class LexiconBuilder:
@@ -45,33 +45,34 @@ class LexiconBuilder:
         self.states = States(vocabulary, tags)
         self._paradigms: dict[tuple[tuple[Reading, int], ...], int] = {}
         self._profiles: dict[tuple[_Analysis, ...], int] = {}
-        self._words: dict[str, tuple[int, float]] = {}
+        self._words: dict[str, tuple[int, int]] = {}
         # Most words are classified by their paradigm alone, which saves most of the work.
         self._counts, self._classify_any = vocabulary.counts, cache(self._classify)
         self._special = {key for key, entries in vocabulary.entries.items() if any(map(agreement.is_special, entries))}
 
         model = TagProbabilities(vocabulary, tags, typical_tags)
-        clues = {key: model.clues(key) for key in vocabulary.keys}
+        # Commonest first, so that what a text needs lies in few pages of memory.
+        clues = {key: model.clues(key) for key in sorted(vocabulary.keys, key=vocabulary.probability, reverse=True)}
         for stype in ["", *token_types]:
             for ending in model.endings if stype in WORD_TYPES else [""]:
                 clues[f"\t{stype}\t{ending}"] = Clues(stype or "code", ending)
         guesses = model.guesses(list(dict.fromkeys(clues.values())))
-        unseen = {each: _logs(model.probabilities(each, guess, [{}, {}, {}])) for each, guess in guesses.items()}
+        unseen = {each: _costs(model.probabilities(each, guess, [{}, {}, {}])) for each, guess in guesses.items()}
         for key, each in clues.items():
             counts = vocabulary.counts.get(key)
-            scores = _logs(model.probabilities(each, guesses[each], counts)) if counts else unseen[each]
-            profile = tuple(self._analysis(key, each, tag, scores[tag]) for tag in scores)
-            log_probability = _UNKNOWN_WORD if key.startswith("\t") else round(8 * log(vocabulary.probability(key))) / 8
-            self._words[key] = (self._profiles.setdefault(profile, len(self._profiles)), log_probability)
+            costs = _costs(model.probabilities(each, guesses[each], counts)) if counts else unseen[each]
+            profile = tuple(self._analysis(key, each, tag, costs[tag]) for tag in costs)
+            log_probability = _UNKNOWN_WORD if key.startswith("\t") else log(vocabulary.probability(key))
+            self._words[key] = (self._profiles.setdefault(profile, len(self._profiles)), round(-8 * log_probability))
 
-    def _analysis(self, key: str, clues: Clues, tag: str, scores: tuple[float, ...]) -> _Analysis:
+    def _analysis(self, key: str, clues: Clues, tag: str, costs: tuple[int, ...]) -> _Analysis:
         if key.startswith("\t"):
             paradigm = self._word_paradigms.of_ending(clues.ending, clues.stype, tag)
         else:
             paradigm = self._word_paradigms.of_word(key, tag)
         if key in self._counts or key in self._special:
-            return _Analysis(*self._classify(key, tag, paradigm), scores)
-        return _Analysis(*self._classify_any("", tag, paradigm), scores)
+            return _Analysis(*self._classify(key, tag, paradigm), costs)
+        return _Analysis(*self._classify_any("", tag, paradigm), costs)
 
     def _classify(self, key: str, tag: str, paradigm: Paradigm) -> tuple[int, int, int]:
         form = key.split("\t")[0]
@@ -88,32 +89,33 @@ class LexiconBuilder:
     def table(self, state_priors: Rows) -> bytes:
         analyses = [analysis for profile in self._profiles for analysis in profile]
         readings = [reading for paradigm in self._paradigms for reading in paradigm]
-        labels = Strings()
+        endings, features = Strings(), Strings()
         arrays = {
             "profile": integers(profile for profile, _ in self._words.values()),
-            "log_probability": reals(value for _, value in self._words.values()),
+            "word_cost": integers((cost for _, cost in self._words.values()), "u1"),
             "analysis_start": offsets(self._profiles),
-            "tag": integers(analysis.tag for analysis in analyses),
-            "state": integers(analysis.state for analysis in analyses),
-            "score": reals(score for analysis in analyses for score in analysis.scores),
+            "tag": integers((analysis.tag for analysis in analyses), "u1"),
+            "state": integers((analysis.state for analysis in analyses), "i2"),
+            "cost": integers((cost for analysis in analyses for cost in analysis.costs), "u1"),
             "paradigm": integers(analysis.paradigm for analysis in analyses),
             "reading_start": offsets(self._paradigms),
             "strip": integers(reading.strip for reading, _ in readings),
-            "ending": integers(labels.add(reading.ending) for reading, _ in readings),
-            "feats": integers(labels.add(reading.feats) for reading, _ in readings),
+            "ending": integers(endings.add(reading.ending) for reading, _ in readings),
+            "feats": integers(features.add(reading.feats) for reading, _ in readings),
             "weight": reals(reading.weight for reading, _ in readings),
             "agreement": integers(number for _, number in readings),
             "tag_state": integers(self.states.numbers[tag, ""] for tag in self._tags),
             "log_prior": reals(np.round(64 * np.log(state_priors)) / 64),
             "unknown_character": reals([_UNKNOWN_CHARACTER]),
         }
-        arrays |= interned(self._words).arrays("keys") | interned(self._tags).arrays("tags") | labels.arrays("labels")
+        arrays |= interned(self._words).arrays("keys") | interned(self._tags).arrays("tags")
+        arrays |= endings.arrays("endings") | features.arrays("features")
         return pack("lexicon", arrays, classes=len(self._agreement.numbers))
 
 
-def _logs(probabilities: Mapping[str, list[float]]) -> dict[str, tuple[float, ...]]:
-    """Rounded, so that many words share a profile."""
+def _costs(probabilities: Mapping[str, list[float]]) -> dict[str, tuple[int, ...]]:
+    """In quarters, so that many words share a profile."""
     return {
-        tag: tuple(round(4 * log(p)) / 4 + 0.0 if p else _IMPOSSIBLE for p in column)
+        tag: tuple(round(-4 * log(p)) if p else _IMPOSSIBLE for p in column)
         for tag, column in probabilities.items()
     }

@@ -1,0 +1,204 @@
+"""Lays the best analysis out on a text, and on the tokens of a Doc, in the shapes that spaCy takes in bulk."""
+
+cimport cython
+from cpython.dict cimport PyDict_GetItem
+from cpython.object cimport PyObject
+from libc.stdint cimport uint64_t
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from .arrays cimport address, copied
+from .level cimport MORPHO, SYNT, Level
+from .strings cimport NONE, Strings
+from .trace cimport Group, Token, Trace
+
+cdef extern from "Python.h":
+    unsigned int PyUnicode_READ_CHAR(object text, Py_ssize_t index)
+
+cdef enum:
+    TAG
+    LEMMA
+
+FIELDS = ("tag", "lemma", "feats")
+
+
+cdef inline object recall(memo, key):
+    """memo[key], without the method call that a subclass of dict costs."""
+    cdef PyObject* value = PyDict_GetItem(memo, key)
+    return memo[key] if value == NULL else <object>value
+
+
+@cython.final
+cdef class Layout:
+    """`text` is the one given if the tokens follow each other in it, else the tokens spelled out."""
+
+    cdef readonly Trace trace
+    cdef readonly str text
+    cdef vector[pair[int, int]] _spans
+    cdef vector[int] places  # of each token in the Doc, then the place after the last
+    cdef int length  # of the Doc
+
+    def __cinit__(self, Trace trace not None, str text):
+        cdef Token token
+        cdef double reached = 0, length = -1 if text is None else len(text)
+        self.trace, self.text = trace, text
+        self._spans.reserve(trace._tokens.size())
+        for token in trace._tokens:
+            if not (reached <= token.start and token.start + 1 <= token.end <= length):
+                break
+            self._spans.push_back(pair[int, int](<int>token.start, <int>token.end))
+            reached = token.end
+        if text is None or self._spans.size() < trace._tokens.size():
+            self.text, self._spans = trace.spelled()
+        self.length = self._spans.size()
+        self.places.resize(self.length + 1)
+        for place in range(self.length + 1):
+            self.places[place] = place
+
+    @property
+    def spans(self):
+        return self._spans
+
+    cdef inline int after(self, size_t token) noexcept:
+        """The end of a token with the one space that spaCy lets it hold."""
+        cdef int end = self._spans[token].second
+        cdef int following = self._spans[token + 1].first if token + 1 < self._spans.size() else len(self.text)
+        return end + (end < following and PyUnicode_READ_CHAR(self.text, end) == 32)
+
+    def cut(self, hashes):
+        """spaCy's words, as `hashes` of them, and trailing spaces. What lies between tokens becomes tokens too."""
+        cdef list words = [], spaces = []
+        cdef size_t token
+        cdef int reached = 0, start, end
+        for token in range(self._spans.size()):
+            start, end = self._spans[token].first, self._spans[token].second
+            if start > reached:
+                words.append(recall(hashes, self.text[reached:start]))
+                spaces.append(False)
+            reached = self.after(token)
+            words.append(recall(hashes, self.text[start:end]))
+            spaces.append(reached > end)
+        if reached < len(self.text):
+            words.append(recall(hashes, self.text[reached:]))
+            spaces.append(False)
+        return words, spaces
+
+    def place(self, offsets):
+        """Find each token in a Doc whose tokens start at `offsets`. Returns whether `cut` gives just those."""
+        if offsets.dtype != "u8":
+            raise TypeError("offsets come from Doc.to_array")
+        cdef const uint64_t* starts = <const uint64_t*>address(offsets)
+        cdef int place = 0, expected = 0, reached = 0, start
+        cdef size_t token
+        cdef bint is_same = True
+        self.length = offsets.size
+        for token in range(self._spans.size()):
+            start = self._spans[token].first
+            while place + 1 < self.length and starts[place + 1] <= <uint64_t>start:
+                place += 1
+            if start > reached:
+                is_same &= expected < self.length and starts[expected] == <uint64_t>reached
+                expected += 1
+            is_same &= expected < self.length and starts[expected] == <uint64_t>start
+            self.places[token], reached = place, self.after(token)
+            expected += 1
+        self.places[self._spans.size()] = place + 1
+        if reached < len(self.text):
+            is_same &= expected < self.length and starts[expected] == <uint64_t>reached
+            expected += 1
+        return is_same and expected == self.length
+
+    def sentence_starts(self):
+        """SENT_START for each token of the Doc."""
+        cdef vector[long long] values
+        cdef size_t token
+        values.assign(self.length, -1)
+        for token in range(1, self._spans.size() if self.length else 0):
+            if self.trace._tokens[token].sentence != self.trace._tokens[token - 1].sentence:
+                values[self.places[token]] = 1
+        if self.length:
+            values[0] = 1
+        return copied(values.data(), values.size() * 8, "u8")
+
+    def has_gaps(self):
+        return <size_t>self.length != self._spans.size()
+
+    def has(self, str field):
+        """Whether the analysis gives this column."""
+        cdef int which = FIELDS.index(field)
+        if self.trace.level.rank < MORPHO:
+            return False
+        for word in range(<int>self.trace._words.size()):
+            if self.name(word, which) != NONE:
+                return True
+        return self.trace._words.empty()
+
+    def column(self, str field, numbers, uint64_t for_gaps):
+        """For each token of the Doc, what `numbers` maps its "tag", "lemma" or "feats" to.
+
+        A contraction has the tag of its first word, and the lemmas and the features of all, joined by a space.
+        """
+        cdef int which = FIELDS.index(field), name, first, last
+        cdef vector[uint64_t] values, converted
+        cdef size_t token, count = self._spans.size()
+        cdef Strings strings
+        cdef dict joined = {}
+        values.assign(self.length, for_gaps)
+        if self.trace.level.ranks[<int>MORPHO] != NULL and self.length:
+            strings = (<Level>self.trace.level.ranks[<int>MORPHO]).strings
+            converted.assign(strings.size, 0)
+            for token in range(count):
+                first = self.trace._tokens[token].word
+                last = self.trace._tokens[token + 1].word if token + 1 < count else <int>self.trace._words.size()
+                name = self.name(first, which)
+                if name != NONE and which != TAG and last > first + 1:
+                    names = tuple([self.name(word, which) for word in range(first, last)])
+                    if names not in joined:
+                        joined[names] = numbers[" ".join(filter(None, [strings.decoded(each) for each in names]))]
+                    values[self.places[token]] = joined[names]
+                    continue
+                if name != NONE and converted[name] == 0:
+                    converted[name] = recall(numbers, strings.decoded(name))
+                values[self.places[token]] = 0 if name == NONE else converted[name]
+        return copied(values.data(), values.size() * 8, "u8")
+
+    cdef inline int name(self, int word, int which) noexcept:
+        if which == TAG:
+            return self.trace._words[word].tag
+        return self.trace._words[word].lemma if which == LEMMA else self.trace._words[word].feats
+
+    def ranges(self, int rank, bint outermost, numbers):
+        """For each chunk or compound: its start and end in the Doc's tokens, then in characters, its label as
+        `numbers` maps it, and the offset of its head.
+
+        A contraction that two groups share goes with its first word. A group that is left with no token is
+        left out, and so is one whose label maps to None.
+        """
+        cdef Group group
+        cdef list found = []
+        cdef dict labels = {}
+        cdef int first, last
+        for group in self.trace._groups:
+            if group.rank != rank or group.label == NONE or outermost and rank == SYNT and group.depth:
+                continue
+            if group.label not in labels:
+                labels[group.label] = numbers[(<Level>self.trace.level.ranks[rank]).strings.decoded(group.label)]
+            first, last = self.trace._words[group.start].token, self.trace._words[group.end - 1].token
+            first += self.trace._tokens[first].word != group.start
+            if first <= last and (label := labels[group.label]) is not None:
+                head = self._spans[max(self.trace._words[group.head].token, first)].first
+                start, end = self._spans[first].first, self._spans[last].second
+                found.append((self.places[first], self.places[last] + 1, start, end, label, head))
+        return found
+
+
+def set_morphs(doc, values, analyses):
+    """Give each token of a Doc the MorphAnalysis that `analyses` maps its value to."""
+    for token, value in zip(doc, values.tolist()):
+        token.morph = recall(analyses, value)
+
+
+def add_spans(group, span, list ranges):
+    """Add `Layout.ranges` to a SpanGroup. It stores a copy of each span, so one serves for all: making one is slow."""
+    for span.start, span.end, span.start_char, span.end_char, span.label, _ in ranges:
+        group.append(span)

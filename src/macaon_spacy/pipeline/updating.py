@@ -1,0 +1,48 @@
+"""Brings a Doc up to date with a new lattice: in place, or as a new Doc if its tokens change."""
+
+import numpy as np
+from spacy.tokens import Doc
+
+from macaon_spacy.lattice.analysis import layout_of
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.validation import MORPHO, PRELEX, SYNT
+from macaon_spacy.pipeline.binding import Binding, offsets_of
+from macaon_spacy.pipeline.carrying import carry_over
+from macaon_spacy.pipeline.projection import LAYERS, READINGS, SENTENCES, TAGS, Projector
+
+
+def _foreign(doc: Doc, binding: Binding, layers: tuple[str, ...], replaceable: frozenset[str]) -> set[str]:
+    kept = {name for name in layers if name not in replaceable and binding.is_foreign(doc, name)}
+    # Even `overwrite` cannot change the sentences of a parsed Doc.
+    return kept | {name for name in SENTENCES if name in replaceable and doc.has_annotation("DEP")}
+
+
+def updated(doc: Doc, binding: Binding, data: LatticeData, projector: Projector, replaceable: frozenset[str]) -> Doc:
+    """`replaceable` names the layers to write even where they came from elsewhere."""
+    before, offsets = binding.data, binding.offsets
+    layers: tuple[str, ...] = SENTENCES if data.segmented and not before.segmented else ()
+    if data.level(MORPHO) is not before.level(MORPHO):
+        layers += (*TAGS, *READINGS, "compounds")
+    if data.level(SYNT) is not before.level(SYNT):
+        layers += ("chunks",)
+    foreign = _foreign(doc, binding, layers, replaceable)
+    level, written = data.highest_complete_level(), binding.written
+    tokens_before = before.level(PRELEX) or (before.draft and before.draft.atoms)
+    if level is None:
+        if layers and len(doc):
+            starts = np.full(len(doc), -1, "i8")
+            starts[binding.token_indices(data.bounds[:-1])] = 1
+            projector.write_column(doc, "SENT_START", starts.view("u8"), not foreign)
+            written = written.union(layers) - foreign
+    elif layers or data.text is None or data.level(PRELEX) is not tokens_before:
+        layout = layout_of(data, level)
+        has_tokens = layout.place(offsets) and (layout.text is data.text or layout.text == doc.text)
+        if binding.own_tokens and not has_tokens:
+            layers = LAYERS if data.segmented else LAYERS[1:]
+            foreign = _foreign(doc, binding, layers, replaceable)
+            old, doc = doc, projector.new_doc(layout)
+            carry_over(old, doc, written)
+            layout.place(offsets := offsets_of(doc))
+        written = written.difference(layers) | projector.project(doc, layout, layers, foreign, written)
+    Binding(data, binding.own_tokens, written, offsets).attach(doc)
+    return doc
