@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, exp, log
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from .arrays cimport address
+from .arrays cimport address, append
 from .graph cimport Arc, Graph, add_arc, best_to_end
 from .level cimport LEX, MORPHO, WHOLE, Element, Level, Reading, Sequence, level_over, require_rank
 from .lexicon cimport Entry, Lexicon, count_inner_words
@@ -65,12 +65,14 @@ def analyse(Level cats not None, Lexicon lexicon not None, Agreement agreement n
     analyser.no_feats = analyser.result.strings.add("")
     cdef Level result = analyser.result
     with nogil:
+        lexicon.keys.expect(cats.below.strings)
         result.sentences, result.segments, result.arcs = cats.sentences, cats.segments, cats.arcs
         result.sequences, result.elements = cats.sequences, cats.elements
         result.readings.reserve(2 * cats.segments.size())
         for sentence in range(<int>cats.sentences.size()):
             analyser.add_sentence(sentence)
-    return result.seal()
+    result.inside, result.choice, result.leaves = cats.inside, cats.choice, cats.leaves
+    return result
 
 
 @cython.final
@@ -133,7 +135,7 @@ cdef class _Analyser:
         return <int>self.choices.size() == self.choice_start.back()
 
     cdef inline int add_choice(self, Reading reading, int agreement) except -1 nogil:
-        self.choices.push_back(Choice(reading, agreement, -INFINITY))
+        append(self.choices, Choice(reading, agreement, -INFINITY))
         return 0
 
     cdef int close_slot(self, int word, int tag, Text form) except -1 nogil:
@@ -167,12 +169,12 @@ cdef class _Analyser:
             memory = self.memories[memory].previous
         if memory != NONE:
             for at in range(self.memories[memory].start, self.memories[memory].end):
-                self.choices.push_back(self.remembered[at])
+                append(self.choices, self.remembered[at])
             return 0
         self.add_from_lexicon(unit, WHOLE, tag)
         at = self.remembered.size()
         self.remembered.insert(self.remembered.end(), self.choices.begin() + first, self.choices.end())
-        self.memories.push_back(Memory(tag, at, self.remembered.size(), self.last_memory[form]))
+        append(self.memories, Memory(tag, at, self.remembered.size(), self.last_memory[form]))
         self.last_memory[form] = self.memories.size() - 1
         return 0
 
@@ -288,7 +290,7 @@ cdef class _Analyser:
         cdef double total = 0
         if last - first == 1:
             self.choices[first].reading.weight = 0
-            self.result.readings.push_back(self.choices[first].reading)
+            append(self.result.readings, self.choices[first].reading)
             return 0
         for at in range(first, last):
             if self.choices[at].best == -INFINITY:  # not in the trellis
@@ -302,5 +304,5 @@ cdef class _Analyser:
             total += exp(self.choices[at].best - self.choices[first].best)
         for at in range(first, last):
             self.choices[at].reading.weight = self.choices[at].best - self.choices[first].best - log(total)
-            self.result.readings.push_back(self.choices[at].reading)
+            append(self.result.readings, self.choices[at].reading)
         return 0

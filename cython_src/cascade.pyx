@@ -10,7 +10,7 @@ cimport cython
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from .arrays cimport address
+from .arrays cimport address, append
 from .graph cimport MAX_ARCS, Arc, Graph, add_arc, normalise, sort_by_source, too_large
 from .level cimport MORPHO, SYNT, Level, level_over, require_rank
 from .strings cimport NONE, Strings, Text, append_lower, fill_none, text_of
@@ -150,7 +150,8 @@ cdef class _Chunker:
     cdef int add_word(self, int cat) except -1 nogil:
         cdef int tag = self.number_in(self.grammar.tags, self.tag_numbers, self.cats.segments[cat].stype, False)
         cdef int word = self.number_in(self.grammar.words, self.word_numbers, self.cats.segments[cat].form, True)
-        self.items.push_back(
+        append(
+            self.items,
             Item(
                 MORPHO,
                 cat,
@@ -290,7 +291,8 @@ cdef class _Chunker:
             at = self.stretches[at].next_at_node
         if at == NONE:
             at = self.stretches.size()
-            self.stretches.push_back(
+            append(
+                self.stretches,
                 Stretch(
                     origin,
                     edge.target,
@@ -306,7 +308,7 @@ cdef class _Chunker:
         elif way.weight > self.ways[self.stretches[at].best_way].weight:
             self.stretches[at].best_way = self.ways.size()
         way.previous_way, self.stretches[at].last_way = self.stretches[at].last_way, self.ways.size()
-        self.ways.push_back(way)
+        append(self.ways, way)
         return 0
 
     cdef double add_children(self, Way way) except? 1e200 nogil:
@@ -315,11 +317,11 @@ cdef class _Chunker:
         cdef size_t at
         while True:
             if way.item != NONE:
-                self.children.push_back(Child(way.item, way.is_head))
+                append(self.children, Child(way.item, way.is_head))
             if way.before == NONE:
                 break
             if self.stretches[way.before].item != NONE:
-                self.children.push_back(Child(self.stretches[way.before].item, self.stretches[way.before].has_head))
+                append(self.children, Child(self.stretches[way.before].item, self.stretches[way.before].has_head))
                 break
             way = self.ways[self.stretches[way.before].best_way]
         for at in range(<size_t>self.sequence_start.back(), self.children.size()):
@@ -348,9 +350,9 @@ cdef class _Chunker:
     cdef int number_content(self, int label) except -1 nogil:
         """Equal for two segments with the same label, children and weights. They are spelled as extra children."""
         cdef size_t at, count = self.children.size()
-        self.children.push_back(Child(label, self.sentence))
+        append(self.children, Child(label, self.sentence))
         for at in range(1, self.corrections.size()):
-            self.children.push_back(Child(<int>max(min(self.corrections[at] * 1e6, 2e9), -2e9), self.sequence_start[at]))
+            append(self.children, Child(<int>max(min(self.corrections[at] * 1e6, 2e9), -2e9), self.sequence_start[at]))
         cdef int number = self.known.intern(Text(<const char*>self.children.data(), self.children.size() * sizeof(Child)))
         self.children.resize(count)
         return number
@@ -370,5 +372,5 @@ cdef class _Chunker:
                 child = self.items[self.children[at].item]
                 self.chunks.add_element(child.rank, child.segment, 0).head = self.children[at].is_head
             self.chunks.elements[self.chunks.sequences.back().start].weight = self.corrections[sequence]
-        self.items.push_back(item)
+        append(self.items, item)
         return self.items.size() - 1

@@ -1,5 +1,7 @@
 from libcpp.vector cimport vector
 
+from .arrays cimport append
+
 cdef enum:
     MAX_ARCS = 20_000_000  # in one sentence that a stage builds
 
@@ -37,7 +39,7 @@ cdef double beam_floor(double best, double beam) noexcept nogil
 cdef inline int add_arc(vector[Arc]& arcs, int source, int target, int segment, double weight) except -1 nogil:
     if arcs.size() >= MAX_ARCS:
         too_large()
-    arcs.push_back(Arc(weight, source, target, segment, -1))
+    append(arcs, Arc(weight, source, target, segment, -1))
     return 0
 
 

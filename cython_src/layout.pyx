@@ -9,11 +9,14 @@ from libcpp.vector cimport vector
 
 from .arrays cimport address, copied
 from .level cimport MORPHO, SYNT, Level
-from .strings cimport NONE, Strings
+from .strings cimport NONE, Strings, Text, encode, text_of
 from .trace cimport Group, Token, Trace
 
 cdef extern from "Python.h":
     unsigned int PyUnicode_READ_CHAR(object text, Py_ssize_t index)
+
+cdef enum:
+    MAX_HASHES = 100_000
 
 cdef enum:
     TAG
@@ -29,13 +32,41 @@ cdef inline object recall(memo, key):
 
 
 @cython.final
+cdef class Hashes:
+    """Remembers what `add` (a StringStore's) returned, by UTF-8, for as long as `may_keep()` says that it will hold."""
+
+    cdef object add, may_keep
+    cdef Strings known
+    cdef list values
+
+    def __cinit__(self, add, may_keep=None):
+        self.add, self.may_keep, self.known, self.values = add, may_keep, Strings(), []
+
+    def __getitem__(self, str text not None):
+        return self.of(text_of(text.encode("utf-8", "surrogatepass")))
+
+    cdef object of(self, Text text):
+        cdef int found = self.known.find(text)
+        if found != NONE:
+            return self.values[found]
+        value = self.add(text.data[:text.size].decode("utf-8", "surrogatepass"))
+        if self.may_keep is None or self.may_keep():
+            if self.known.size >= MAX_HASHES:
+                self.known, self.values = Strings(), []
+            if self.known.intern(text) == len(self.values):  # unless another thread came first
+                self.values.append(value)
+        return value
+
+
+@cython.final
 cdef class Layout:
     """`text` is the one given if the tokens follow each other in it, else the tokens spelled out."""
 
     cdef readonly Trace trace
     cdef readonly str text
     cdef vector[pair[int, int]] _spans
-    cdef vector[int] places  # of each token in the Doc, then the place after the last
+    cdef vector[int] places  # of each token in the Doc
+    cdef vector[uint64_t] cuts
     cdef int length  # of the Doc
 
     def __cinit__(self, Trace trace not None, str text):
@@ -51,8 +82,8 @@ cdef class Layout:
         if text is None or self._spans.size() < trace._tokens.size():
             self.text, self._spans = trace.spelled()
         self.length = self._spans.size()
-        self.places.resize(self.length + 1)
-        for place in range(self.length + 1):
+        self.places.resize(self.length)
+        for place in range(self.length):
             self.places[place] = place
 
     @property
@@ -65,48 +96,67 @@ cdef class Layout:
         cdef int following = self._spans[token + 1].first if token + 1 < self._spans.size() else len(self.text)
         return end + (end < following and PyUnicode_READ_CHAR(self.text, end) == 32)
 
-    def cut(self, hashes):
-        """spaCy's words, as `hashes` of them, and trailing spaces. What lies between tokens becomes tokens too."""
-        cdef list words = [], spaces = []
+    cdef object hash_of(self, Hashes hashes, int start, int end):
+        cdef char word[256]
+        cdef int at, size = 0
+        if end - start > 64:
+            return hashes[self.text[start:end]]
+        for at in range(start, end):
+            size += encode(word + size, PyUnicode_READ_CHAR(self.text, at))
+        return hashes.of(Text(&word[0], size))
+
+    cdef int list_cuts(self) except -1:
+        """Fill `cuts` with the start of each token of our own Doc: the analysis's, and what lies between them."""
+        cdef int reached = 0
         cdef size_t token
-        cdef int reached = 0, start, end
+        if not self.cuts.empty():
+            return 0
+        self.cuts.reserve(self._spans.size() + 8)
         for token in range(self._spans.size()):
-            start, end = self._spans[token].first, self._spans[token].second
-            if start > reached:
-                words.append(recall(hashes, self.text[reached:start]))
-                spaces.append(False)
+            if self._spans[token].first > reached:
+                self.cuts.push_back(reached)
+            self.cuts.push_back(self._spans[token].first)
             reached = self.after(token)
-            words.append(recall(hashes, self.text[start:end]))
-            spaces.append(reached > end)
         if reached < len(self.text):
-            words.append(recall(hashes, self.text[reached:]))
-            spaces.append(False)
+            self.cuts.push_back(reached)
+        return 0
+
+    def offsets(self):
+        """IDX for the Doc that `cut` makes."""
+        self.list_cuts()
+        return copied(self.cuts.data(), self.cuts.size() * 8, "u8")
+
+    def cut(self, Hashes hashes not None):
+        """The words, as hashes, and the trailing spaces of our own Doc. It places the layout on that Doc."""
+        cdef list words = [], spaces = []
+        cdef size_t at, token = 0
+        cdef int end, following
+        self.list_cuts()
+        self.find_places(self.cuts.data(), self.cuts.size())
+        for at in range(self.cuts.size()):
+            end = following = self.cuts[at + 1] if at + 1 < self.cuts.size() else len(self.text)
+            if token < self._spans.size() and self.places[token] == <int>at:
+                end = self._spans[token].second
+                token += 1
+            words.append(self.hash_of(hashes, self.cuts[at], end))
+            spaces.append(following > end)
         return words, spaces
 
     def place(self, offsets):
         """Find each token in a Doc whose tokens start at `offsets`. Returns whether `cut` gives just those."""
         if offsets.dtype != "u8":
             raise TypeError("offsets come from Doc.to_array")
-        cdef const uint64_t* starts = <const uint64_t*>address(offsets)
-        cdef int place = 0, expected = 0, reached = 0, start
+        self.find_places(<const uint64_t*>address(offsets), offsets.size)
+        return offsets.tobytes() == self.offsets().tobytes()
+
+    cdef void find_places(self, const uint64_t* starts, int count) noexcept:
+        cdef int place = 0
         cdef size_t token
-        cdef bint is_same = True
-        self.length = offsets.size
+        self.length = count
         for token in range(self._spans.size()):
-            start = self._spans[token].first
-            while place + 1 < self.length and starts[place + 1] <= <uint64_t>start:
+            while place + 1 < count and starts[place + 1] <= <uint64_t>self._spans[token].first:
                 place += 1
-            if start > reached:
-                is_same &= expected < self.length and starts[expected] == <uint64_t>reached
-                expected += 1
-            is_same &= expected < self.length and starts[expected] == <uint64_t>start
-            self.places[token], reached = place, self.after(token)
-            expected += 1
-        self.places[self._spans.size()] = place + 1
-        if reached < len(self.text):
-            is_same &= expected < self.length and starts[expected] == <uint64_t>reached
-            expected += 1
-        return is_same and expected == self.length
+            self.places[token] = place
 
     def sentence_starts(self):
         """SENT_START for each token of the Doc."""
@@ -133,8 +183,8 @@ cdef class Layout:
                 return True
         return self.trace._words.empty()
 
-    def column(self, str field, numbers, uint64_t for_gaps):
-        """For each token of the Doc, what `numbers` maps its "tag", "lemma" or "feats" to.
+    def column(self, str field, Hashes hashes not None, uint64_t for_gaps):
+        """For each token of the Doc, the number that `hashes` has for its "tag", "lemma" or "feats".
 
         A contraction has the tag of its first word, and the lemmas and the features of all, joined by a space.
         """
@@ -154,11 +204,11 @@ cdef class Layout:
                 if name != NONE and which != TAG and last > first + 1:
                     names = tuple([self.name(word, which) for word in range(first, last)])
                     if names not in joined:
-                        joined[names] = numbers[" ".join(filter(None, [strings.decoded(each) for each in names]))]
+                        joined[names] = hashes[" ".join(filter(None, [strings.decoded(each) for each in names]))]
                     values[self.places[token]] = joined[names]
                     continue
                 if name != NONE and converted[name] == 0:
-                    converted[name] = recall(numbers, strings.decoded(name))
+                    converted[name] = hashes.of(strings.get(name))
                 values[self.places[token]] = 0 if name == NONE else converted[name]
         return copied(values.data(), values.size() * 8, "u8")
 

@@ -1,6 +1,7 @@
 cimport cython
 from libcpp.vector cimport vector
 
+from .arrays cimport append
 from .graph cimport Arc, Graph
 from .strings cimport NONE, Strings
 
@@ -84,21 +85,21 @@ cdef class Level:
     cdef inline int add_segment(self, int type, int stype, int form, double start, double end) except -1 nogil:
         """Sequences and readings that are added next belong to this segment."""
         cdef int sequence = self.sequences.size(), reading = self.readings.size()
-        self.segments.push_back(Segment(start, end, type, stype, form, NONE, NONE, sequence, sequence, reading, reading))
+        append(self.segments, Segment(start, end, type, stype, form, NONE, NONE, sequence, sequence, reading, reading))
         return self.segments.size() - 1
 
     cdef inline int add_sequence(self) except -1 nogil:
-        self.sequences.push_back(Sequence(self.elements.size(), self.elements.size()))
+        append(self.sequences, Sequence(self.elements.size(), self.elements.size()))
         self.segments.back().sequence_end = self.sequences.size()
         return 0
 
     cdef inline Element* add_element(self, int rank, int segment, double weight) except NULL nogil:
-        self.elements.push_back(Element(weight, segment, NONE, rank, 0, 0))
+        append(self.elements, Element(weight, segment, NONE, rank, 0, 0))
         self.sequences.back().end = self.elements.size()
         return &self.elements.back()
 
     cdef inline int add_reading(self, Reading reading) except -1 nogil:
-        self.readings.push_back(reading)
+        append(self.readings, reading)
         self.segments.back().reading_end = self.readings.size()
         return 0
 

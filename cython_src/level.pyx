@@ -21,7 +21,7 @@ from .strings cimport NONE
 import numpy as np
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.lattice.validation import COLUMNS, validate
+from macaon_spacy.lattice.validation import COLUMNS, GIVEN_TOKEN, validate
 
 cdef double MAX_LEAVES = 1e7
 
@@ -133,10 +133,11 @@ cdef class Level:
         return True
 
     def is_typed(self):
-        """Whether every segment has a subtype."""
+        """Whether the tokenizer has nothing left to do."""
         cdef size_t at
+        cdef int given = self.strings.index(GIVEN_TOKEN)
         for at in range(self.segments.size()):
-            if self.segments[at].stype == NONE:
+            if self.segments[at].stype == NONE or self.segments[at].stype == given:
                 return False
         return True
 

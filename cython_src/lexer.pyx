@@ -9,7 +9,7 @@ cimport cython
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from .arrays cimport address
+from .arrays cimport address, append
 from .graph cimport Arc, Graph, add_arc, graph_of, index_sources
 from .level cimport LEX, PRELEX, WHOLE, Element, Level, Reading, level_over, require_rank
 from .strings cimport LOWER, NONE, Strings, Text, append_lower, is_glued, text_of
@@ -61,16 +61,14 @@ cdef class Units:
             return NONE
         if node == 0:
             return self.root_child[word]
-        cdef int low = self.branch_start[node], high = self.branch_start[node + 1], middle
-        while low < high:
-            middle = low + (high - low) // 2
-            if self.branch_word[middle] == word:
-                return middle + 1
-            if self.branch_word[middle] < word:
-                low = middle + 1
-            else:
-                high = middle
-        return NONE
+        cdef int low = self.branch_start[node], count = self.branch_start[node + 1] - low, half
+        if count == 0:
+            return NONE
+        while count > 1:  # a binary search whose steps the processor need not guess
+            half = count // 2
+            low += half * (self.branch_word[low + half] <= word)
+            count -= half
+        return low + 1 if self.branch_word[low] == word else NONE
 
     cdef inline bint has_entries(self, int node) noexcept nogil:
         return node != NONE and self.entry_start[node + 1] > self.entry_start[node]
@@ -114,6 +112,7 @@ def group(Level atoms not None, Units model not None, Units user not None, bint 
     lexer.known.assign(atoms.strings.size, Word(NONE, 0, NONE, False, NONE, NONE, NONE))
     lexer.unit_type, lexer.compound_type = lexer.units.strings.add("ulex"), lexer.units.strings.add("compound")
     with nogil:
+        model.words.expect(atoms.strings)
         for sentence in range(<int>atoms.sentences.size()):
             lexer.add_sentence(sentence)
     return lexer.units.seal()
@@ -139,7 +138,8 @@ cdef class _Lexer:
         index_sources(graph_of(self.word_arcs, states), self.first_arc)
         for state in range(states):
             # Arcs of equal weight: their order makes likely compounds win, longest first, and unlikely ones lose.
-            self.add_compounds(state)
+            if self.may_start_compound(state):
+                self.add_compounds(state)
             for at in range(self.first_arc[state], self.first_arc[state + 1]):
                 arc = self.word_arcs[at]
                 add_arc(self.arcs, state, arc.target, self.simple_unit(arc.segment), arc.weight)
@@ -189,7 +189,7 @@ cdef class _Lexer:
     cdef int add_words(self, int atom) except -1 nogil:
         cdef int form = self.atoms.segments[atom].form, part, half
         if form != NONE and self.known[form].atom != NONE:
-            self.words.push_back(self.known[form])
+            append(self.words, self.known[form])
             self.words.back().atom = atom
             return 0
         cdef int case = self.add_word(atom, 0, form), contraction = self.model.contractions.find(text_of(self.key))
@@ -203,7 +203,7 @@ cdef class _Lexer:
             half = self.model.halves[6 * contraction + 2 * case + part]
             self.add_word(atom, part + 1, self.units.strings.adopt(self.model.labels, half))
         if self.model.also_whole[contraction] or self.user.has_entries(self.user.child(0, whole.user_key)):
-            self.words.push_back(whole)
+            append(self.words, whole)
         return 0
 
     cdef int add_word(self, int atom, int part, int form) except -1 nogil:
@@ -212,7 +212,7 @@ cdef class _Lexer:
         cdef int case = append_lower(self.key, self.units.strings.get(form))
         cdef int user_key = self.user.words.find(text_of(self.key)) if self.user.words.size else NONE
         cdef int model_key = self.model.words.find(text_of(self.key))
-        self.words.push_back(Word(atom, part, form, case != LOWER or self.caseless, user_key, model_key, NONE))
+        append(self.words, Word(atom, part, form, case != LOWER or self.caseless, user_key, model_key, NONE))
         return case
 
     cdef int simple_unit(self, int index) except -2 nogil:
@@ -266,6 +266,18 @@ cdef class _Lexer:
             )
         return 0
 
+    cdef inline bint may_start_compound(self, int state) noexcept nogil:
+        """Settles most states of a text: one word leaves, one follows it, and no compound starts with the two."""
+        cdef int first = self.first_arc[state], second, node
+        if self.user.words.size or self.first_arc[state + 1] != first + 1 or self.word_arcs[first].segment == NONE:
+            return True
+        node = self.model.child(0, self.words[self.word_arcs[first].segment].model_key)
+        second = self.first_arc[self.word_arcs[first].target]
+        if node == NONE or self.first_arc[self.word_arcs[first].target + 1] != second + 1:
+            return node != NONE
+        second = self.word_arcs[second].segment
+        return second == NONE or self.model.child(node, self.words[second].model_key) != NONE
+
     cdef int add_compounds(self, int state) except -1 nogil:
         cdef int at, from_user
         self.steps.clear()
@@ -282,7 +294,7 @@ cdef class _Lexer:
     cdef int search(self, int state, int source) except -1 nogil:
         cdef void* trie = self.tries[source]
         cdef Step step
-        self.steps.push_back(Step(0, state, 0, NONE, NONE, source))
+        append(self.steps, Step(0, state, 0, NONE, NONE, source))
         self.extend(self.steps.size() - 1)
         while not self.frontier.empty():
             step = self.frontier.back()
@@ -290,7 +302,7 @@ cdef class _Lexer:
             if step.word != NONE and self.steps[step.previous].node and (<Units>trie).has_entries(step.node):
                 self.complete.push_back(step)
             if (<Units>trie).branch_start[step.node + 1] > (<Units>trie).branch_start[step.node]:
-                self.steps.push_back(step)
+                append(self.steps, step)
                 self.extend(self.steps.size() - 1)
         return 0
 

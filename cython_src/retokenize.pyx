@@ -7,6 +7,8 @@ from .graph cimport Arc, Graph, add_arc, normalise
 from .level cimport PRELEX, Level, Segment, level_over, require_rank
 from .strings cimport NONE
 
+from macaon_spacy.lattice.validation import GIVEN_TOKEN
+
 cdef struct Piece:
     int form
     int stype
@@ -15,7 +17,7 @@ cdef struct Piece:
 
 
 def retokenized(Level level not None, cut, bint timed):
-    """`cut(form)` gives (form, stype, start share, end share) for each piece. Typed atoms stay as they are."""
+    """`cut(form, whole)` gives (form, stype, start share, end share) for each piece. Typed atoms stay as they are."""
     require_rank(level, PRELEX)
     cdef Level result = level_over(None, PRELEX)
     cdef vector[vector[Piece]] pieces
@@ -24,11 +26,13 @@ def retokenized(Level level not None, cut, bint timed):
     cdef Segment atom
     cdef Graph graph
     cdef int sentence, index, at, states, base
-    pieces.resize(level.strings.size)
+    cdef int given = level.strings.index(GIVEN_TOKEN)
+    pieces.resize(2 * <size_t>level.strings.size)
     for atom in level.segments:
-        if atom.stype == NONE and atom.form != NONE and pieces[atom.form].empty():
-            for form, stype, start, end in cut(level.strings.decoded(atom.form)):
-                pieces[atom.form].push_back(Piece(result.strings.add(form), result.strings.add(stype), start, end))
+        index = 2 * atom.form + (atom.stype != NONE)
+        if (atom.stype == NONE or atom.stype == given) and atom.form != NONE and pieces[index].empty():
+            for form, stype, start, end in cut(level.strings.decoded(atom.form), atom.stype != NONE):
+                pieces[index].push_back(Piece(result.strings.add(form), result.strings.add(stype), start, end))
     with nogil:
         for sentence in range(<int>level.sentences.size()):
             graph, base = level.graph(sentence), level.sentences[sentence].segment_start
@@ -37,8 +41,8 @@ def retokenized(Level level not None, cut, bint timed):
                 first.push_back(result.segments.size())
                 copy_atom(level, index, result, first, base)
                 atom = level.segments[index]
-                if atom.stype == NONE and atom.form != NONE:
-                    split_last(result, pieces[atom.form], timed)
+                if (atom.stype == NONE or atom.stype == given) and atom.form != NONE:
+                    split_last(result, pieces[2 * atom.form + (atom.stype != NONE)], timed)
             first.push_back(result.segments.size())
             states = graph.states
             for at in range(graph.size):

@@ -31,6 +31,7 @@ cdef class Strings:
     cdef Strings copy(self)
     cdef unsigned int slot(self, Text text) noexcept nogil
     cdef int find(self, Text text) noexcept nogil
+    cdef void expect(self, Strings wanted) noexcept nogil
     cdef int intern(self, Text text) except -2 nogil
     cdef int adopt(self, Strings other, int index) except -2 nogil
     cdef int rehash(self, size_t slots) except -1 nogil

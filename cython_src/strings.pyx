@@ -5,7 +5,7 @@ from libc.limits cimport INT_MAX
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
-from .arrays cimport address, copied
+from .arrays cimport address, copied, prefetch
 
 from macaon_spacy.errors import MacaonError
 
@@ -123,6 +123,18 @@ cdef class Strings:
 
     cdef int find(self, Text text) noexcept nogil:
         return self.slots[self.slot(text)]
+
+    cdef void expect(self, Strings wanted) noexcept nogil:
+        """Fetch from memory, all at once, what finding these strings will read. One by one, each would wait."""
+        cdef unsigned int places[512]
+        cdef int at, count = min(wanted.size, 512)
+        for at in range(count):
+            places[at] = hash_of(wanted.get(at)) & self.mask
+            prefetch(self.slots + places[at])
+        for at in range(count):
+            prefetch(self.offsets + max(self.slots[places[at]], 0))
+        for at in range(count):
+            prefetch(self.data + self.offsets[max(self.slots[places[at]], 0)])
 
     cdef int intern(self, Text text) except -2 nogil:
         cdef unsigned int place = self.slot(text)

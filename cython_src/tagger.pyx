@@ -12,7 +12,7 @@ from libc.string cimport memcmp
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from .arrays cimport address
+from .arrays cimport address, append
 from .graph cimport MAX_ARCS, Arc, Graph, add_arc, beam_floor, sort_by_source, too_large
 from .level cimport LEX, MORPHO, WHOLE, Level, Reading, Segment, Sequence, level_over, require_rank
 from .lexicon cimport Entry, Lexicon, count_inner_words
@@ -99,6 +99,7 @@ def tag(
     tagger.options.reserve(1024)
     tagger.cat_type = tagger.cats.strings.add("cat")
     with nogil:
+        lexicon.keys.expect(units.strings)
         fill_none(tagger.node_of_row, hmm.rows)
         tagger.tag_names.assign(lexicon.tags.size, <int>NONE)
         for sentence in range(<int>units.sentences.size()):
@@ -183,7 +184,7 @@ cdef class _Tagger:
             known[0] = Run(first, self.options.size())
             return 0
         for first in range(known.start, known.end):
-            self.options.push_back(self.options[first])
+            append(self.options, self.options[first])
             self.options.back().segment = NONE
         return 0
 
@@ -253,7 +254,7 @@ cdef class _Tagger:
                 self.options[at].emission = max(self.options[at].emission, emission)
                 return 0
         at = self.hmm_states.size() - words
-        self.options.push_back(Option(emission, tag, at, at + words, self.hmm_states[at], NONE))
+        append(self.options, Option(emission, tag, at, at + words, self.hmm_states[at], NONE))
         return 0
 
     cdef inline double emit(self, const Entry& entry, int state, double score) except? 1e9 nogil:

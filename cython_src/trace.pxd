@@ -56,4 +56,5 @@ cdef class Trace:
     cdef int leave(self) except -1 nogil
     cdef int pass_head(self, Frame frame) noexcept nogil
     cdef int tag_words(self, Frame frame) except -1 nogil
+    cdef int sort_tokens(self) except -1
     cdef Text form(self, size_t token) noexcept nogil

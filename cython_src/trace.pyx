@@ -2,7 +2,7 @@
 
 cimport cython
 
-from .arrays cimport borrowed
+from .arrays cimport append, borrowed
 from .graph cimport Graph, best_path
 from .level cimport LEX, MORPHO, SYNT, WHOLE, Element, Level, Reading, Segment
 from .strings cimport NONE, Text, is_glued
@@ -25,12 +25,13 @@ cdef int too_long() except -1 with gil:
 
 @cython.final
 cdef class Trace:
-    def __cinit__(self, Level level not None):
+    def __cinit__(self, Level level not None, bint by_start=False):
+        """With `by_start`, the tokens come in the order of the text even where segments are discontiguous."""
         cdef vector[double] workspace
         cdef vector[int] path
         cdef Graph graph
         cdef int sentence, at
-        cdef size_t expected = min((<Level>level.chain()[0]).segments.size(), 4096)
+        cdef size_t expected = min((<Level>level.chain()[0]).segments.size(), <size_t>4096)
         self.level = level
         self._tokens.reserve(expected)
         self._words.reserve(expected + expected // 8)
@@ -42,6 +43,10 @@ cdef class Trace:
                     for at in path:
                         if graph.arcs[at].segment != NONE:
                             self.descend(Element(0, graph.arcs[at].segment, NONE, level.rank, 0, False))
+        for at in range(1, <int>self._tokens.size() if by_start else 0):
+            if self._tokens[at].start < self._tokens[at - 1].start:
+                self.sort_tokens()
+                break
 
     @property
     def tokens(self):
@@ -81,9 +86,9 @@ cdef class Trace:
                 return self.pass_head(frame)
         if element.rank == SYNT and segment.stype != NONE:
             frame.group = self._groups.size()
-            self._groups.push_back(Group(SYNT, element.segment, segment.stype, self.depth, first, first, first))
+            append(self._groups, Group(SYNT, element.segment, segment.stype, self.depth, first, first, first))
             self.depth += 1
-        self.stack.push_back(frame)
+        append(self.stack, frame)
         return 0
 
     cdef bint add_simple_word(self, int cat) except -1 nogil:
@@ -107,10 +112,12 @@ cdef class Trace:
         if self._words.size() >= MAX_WORDS:
             too_long()
         if element.part < 2 or self._tokens.empty() or self._tokens.back().segment != element.segment:
-            self._tokens.push_back(
+            append(
+                self._tokens,
                 Token(segment.start, segment.end, self.sentence, element.rank, element.segment, self._words.size())
             )
-        self._words.push_back(
+        append(
+            self._words,
             Word(self._tokens.size() - 1, element.form if element.part and is_in_unit else NONE, NONE, WHOLE, NONE, NONE, NONE)
         )
         return 0
@@ -137,7 +144,8 @@ cdef class Trace:
         cdef Reading reading
         cdef Word* word
         if count > 1:
-            self._groups.push_back(
+            append(
+                self._groups,
                 Group(MORPHO, frame.segment, cat.stype, self.depth, frame.first_word, self._words.size(), frame.head)
             )
         for at in range(count):
@@ -150,6 +158,28 @@ cdef class Trace:
                 word.lemma, word.feats = reading.lemma, reading.feats
                 if reading.tag != NONE:
                     word.tag = reading.tag
+        return 0
+
+    cdef int sort_tokens(self) except -1:
+        """A group then runs from its first word to its last, over whatever lies between."""
+        cdef vector[Token] tokens = self._tokens
+        cdef vector[Word] words = self._words
+        cdef vector[int] moved
+        cdef int place, old, word, count = 0
+        cdef Group* group
+        moved.resize(words.size())
+        for place, old in enumerate(np.lexsort((self.tokens["start"], self.tokens["sentence"])).tolist()):
+            self._tokens[place] = tokens[old]
+            self._tokens[place].word, word = count, tokens[old].word
+            while word < <int>words.size() and words[word].token == old:
+                self._words[count] = words[word]
+                self._words[count].token, moved[word] = place, count
+                word += 1
+                count += 1
+        for place in range(<int>self._groups.size()):
+            group = &self._groups[place]
+            places = [moved[word] for word in range(group.start, group.end)]
+            group.start, group.end, group.head = min(places), max(places) + 1, moved[group.head]
         return 0
 
     cdef Text form(self, size_t token) noexcept nogil:

@@ -11,18 +11,38 @@ from macaon_spacy._version import VERSION as __version__
 from macaon_spacy.errors import MacaonError
 
 if TYPE_CHECKING:
+    from macaon_spacy.formats.macaon.selection import select, unselect
     from macaon_spacy.lattice.lattice import Lattice, Sentence
     from macaon_spacy.lattice.level import Level
     from macaon_spacy.lattice.segment import Path, Segment
     from macaon_spacy.pipeline.api import load, read, write
+    from macaon_spacy.pipeline.making import from_arcs, from_hypotheses, from_pynini
 
-__all__ = ["Lattice", "Level", "MacaonError", "Path", "Segment", "Sentence", "__version__", "load", "read", "write"]
+__all__ = [
+    "Lattice",
+    "Level",
+    "MacaonError",
+    "Path",
+    "Segment",
+    "Sentence",
+    "__version__",
+    "from_arcs",
+    "from_hypotheses",
+    "from_pynini",
+    "load",
+    "read",
+    "select",
+    "unselect",
+    "write",
+]
 
 _MODULES = {
+    "formats.macaon.selection": ("select", "unselect"),
     "lattice.lattice": ("Lattice", "Sentence"),
     "lattice.level": ("Level",),
     "lattice.segment": ("Path", "Segment"),
     "pipeline.api": ("load", "read", "write"),
+    "pipeline.making": ("from_arcs", "from_hypotheses", "from_pynini"),
 }
 
 

@@ -16,7 +16,9 @@ from macaon_spacy.errors import MacaonError, located
 
 MAX_DECOMPRESSED = 4 << 30
 _BLOCK = 1 << 18
-_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ\0": lzma} | {b"BZh%d1AY" % n: bz2 for n in range(1, 10)}
+_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ\0": lzma} | {
+    b"BZh%d1AY" % n: bz2 for n in range(1, 10)
+}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -104,6 +106,6 @@ def decoded(content: Iterator[bytes], given: str | None) -> Iterator[str]:
         yield text
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, encoding: str | None = None) -> str:
     with located(path), opened(path) as stream:
-        return "".join(decoded(blocks(stream), None))
+        return "".join(decoded(blocks(stream), encoding))

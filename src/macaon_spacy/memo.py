@@ -1,22 +1,17 @@
-"""A dictionary that works out what it lacks. A hit costs no Python call, which matters once for each token."""
+"""A dictionary that works out what it lacks. Kernels read it without a Python call."""
 
 from collections.abc import Callable
 from typing import TypeVar
 
 K = TypeVar("K")
 V = TypeVar("V")
-_LIMIT = 100_000
 
 
 class Memo(dict[K, V]):
-    def __init__(self, compute: Callable[[K], V], may_keep: Callable[[], bool] = lambda: True) -> None:
+    def __init__(self, compute: Callable[[K], V]) -> None:
         super().__init__()
-        self._compute, self._may_keep = compute, may_keep
+        self._compute = compute
 
     def __missing__(self, key: K) -> V:
-        value = self._compute(key)
-        if self._may_keep():
-            if len(self) >= _LIMIT:
-                self.clear()
-            self[key] = value
+        value = self[key] = self._compute(key)
         return value

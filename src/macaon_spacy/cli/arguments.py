@@ -1,10 +1,12 @@
 """The options that the commands share."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from typing import Any, get_args
 
 from macaon_spacy._version import VERSION
+from macaon_spacy.formats.io import File
 from macaon_spacy.formats.options import OPTIONS, Options
 from macaon_spacy.formats.registry import READ, WRITTEN
 from macaon_spacy.stages.settings import Setting
@@ -14,13 +16,25 @@ def add_version(parser: ArgumentParser) -> None:
     parser.add_argument("-V", "--version", action="version", version=f"macaon_spacy {VERSION}")
 
 
+def add_output(parser: ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help="the output (default: standard output)")
+    parser.add_argument("-v", "--verbose", action="store_true", help="report each document on standard error")
+    add_version(parser)
+
+
+def input_file(name: str | None) -> File:
+    return sys.stdin.buffer if name is None or name == "-" else name
+
+
+def output_file(name: str | None) -> File:
+    return sys.stdout.buffer if name is None or name == "-" else name
+
+
 def add_files(parser: ArgumentParser, source: str | None = None, target: str | None = None) -> None:
     """Inputs, the output and their formats. `source` and `target` are the command's own formats, if it has any."""
     parser.add_argument("files", nargs="*", metavar="FILE", help="the inputs (default, or -: standard input)")
     parser.add_argument("-i", "--input", action="append", default=[], metavar="FILE", help="one more input")
-    parser.add_argument("-o", "--output", metavar="FILE", help="the output (default: standard output)")
-    parser.add_argument("-v", "--verbose", action="store_true", help="report each document on standard error")
-    add_version(parser)
+    add_output(parser)
     for name, dest, choices, default, fallback in (
         ("--from", "source", READ, source, "detected from the content"),
         ("--to", "target", WRITTEN, target, "by the output's extension, else macaon"),

@@ -1,10 +1,9 @@
 """Runs stages from the inputs to the output. A bad file or utterance is reported, and the others go on."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 
-from macaon_spacy.cli.arguments import options_of
+from macaon_spacy.cli.arguments import input_file, options_of, output_file
 from macaon_spacy.cli.main import FAILED, report
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.formats.io import read_lattices, write_lattices
@@ -21,9 +20,8 @@ class Batch:
         self._failures = self._successes = 0
 
     def run(self, stages: Sequence[Callable[[LatticeData], LatticeData]]) -> int:
-        output = self._arguments.output
         try:
-            file = sys.stdout.buffer if output in (None, "-") else output
+            file = output_file(self._arguments.output)
             write_lattices(self._results(stages), file, self._arguments.target, self._options)
         except _NothingToWriteError:
             return FAILED
@@ -38,8 +36,7 @@ class Batch:
     def _inputs(self) -> Iterator[tuple[str, LatticeData]]:
         for name in [*self._arguments.files, *self._arguments.input] or ["-"]:
             try:
-                file = sys.stdin.buffer if name == "-" else name
-                for data in read_lattices(file, self._arguments.source, self._options, self._fail):
+                for data in read_lattices(input_file(name), self._arguments.source, self._options, self._fail):
                     yield "<stdin>" if name == "-" else name, data
             except MacaonError as error:
                 self._fail(error)

@@ -3,6 +3,7 @@
 import os
 import sys
 import warnings
+from pathlib import Path
 from typing import Any
 
 from macaon_spacy.errors import MacaonError
@@ -36,6 +37,8 @@ def run(program: str, arguments: list[str]) -> int:
     return status
 
 
-def main(program: str = "macaon") -> int:
+def main() -> int:
+    """Every command starts here, and is told by the name under which it was called."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses them, and starting threads takes time
-    return run(program, sys.argv[1:])
+    name = Path(sys.argv[0]).stem.removesuffix("-script")
+    return run(name, sys.argv[1:])

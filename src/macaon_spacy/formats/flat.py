@@ -1,11 +1,19 @@
 """A level as a plain list of word arcs, for the writers of lattice formats."""
 
+import re
 from collections.abc import Iterable, Iterator
 from math import isnan, nan
 from typing import NamedTuple
 
+import numpy as np
+
+from macaon_spacy._kernels.graph import Automaton
+from macaon_spacy._kernels.nbest import best_paths
+from macaon_spacy._kernels.paths import arc_posteriors
 from macaon_spacy.errors import MacaonError
+from macaon_spacy.formats.graph import Scales, is_word
 from macaon_spacy.formats.options import Options
+from macaon_spacy.lattice.building import automaton_from
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.tables import Tables
 from macaon_spacy.lattice.validation import LEVELS, MORPHO, NONE
@@ -20,6 +28,7 @@ class FlatArc(NamedTuple):
     end: float = nan
     tag: str | None = None
     note: int = NONE
+    segment: int = NONE
 
 
 class Flat(NamedTuple):
@@ -29,10 +38,45 @@ class Flat(NamedTuple):
     arcs: list[FlatArc]
     states: int
     data: LatticeData
+    tables: Tables
+    rank: int
+    sentence: int
 
     def score(self, arc: FlatArc, name: str) -> float | None:
         values = self.data.scores.get(name, ())
         return None if not 0 <= arc.note < len(values) or isnan(values[arc.note]) else float(values[arc.note])
+
+    @property
+    def scales(self) -> Scales:
+        return Scales(*self.data.markup.get("scales", ()))
+
+    def automaton(self) -> Automaton:
+        """With the same arcs in the same order."""
+        rows = [(arc.weight, arc.source, arc.target, NONE, NONE) for arc in self.arcs]
+        return automaton_from(rows, self.states, 0, self.states - 1)
+
+    def best_paths(self, count: int) -> list[list[FlatArc]]:
+        """They differ in their words."""
+        numbers: dict[str | None, int] = {None: NONE}
+        labels = np.array([numbers.setdefault(arc.word, len(numbers)) for arc in self.arcs], "i4")
+        return [[self.arcs[at] for at in path] for path in best_paths(self.automaton(), labels, count)]
+
+    def posteriors(self) -> list[float]:
+        return list(arc_posteriors(self.automaton()).tolist())
+
+    def state_times(self) -> list[float]:
+        """When a word ends there, else when one starts there, else the time of a state before. NaN if unknown."""
+        times = [nan] * self.states
+        for state, time in (
+            *((arc.target, arc.end) for arc in self.arcs),
+            *((arc.source, arc.start) for arc in self.arcs),
+        ):
+            if isnan(times[state]):
+                times[state] = time
+        for arc in self.arcs:
+            if isnan(times[arc.target]):
+                times[arc.target] = times[arc.source]
+        return times
 
 
 def sentence_name(data: LatticeData, sentence: int) -> str:
@@ -50,24 +94,62 @@ def written_rank(data: LatticeData, options: Options) -> int:
     return rank
 
 
-def flattened(lattices: Iterable[LatticeData], options: Options) -> Iterator[Flat]:
-    """Each arc has the form of its segment, and above the lexical level its tag."""
+def flattened(lattices: Iterable[LatticeData], options: Options, as_tokens: bool = False) -> Iterator[Flat]:
+    """Each arc has the form of its segment, and above the lexical level its tag.
+
+    `as_tokens` is for formats that have no tags: unless a level was asked for, segments are spelled as
+    the recogniser's words again, with compounds cut and contractions closed.
+    """
     for data in lattices:
         if not data.sentence_count:
             continue
         rank, tables = written_rank(data, options), Tables(data.top)
-        table = tables.ranks[rank]
-        for sentence, (_, _, first, last, states, _) in enumerate(table.sentences.tolist()):
-            labels = {NONE: (None, nan, nan, None)}
-            for index in table.segments_of(sentence):
-                row = table.segment(index)
-                times = (row.start, row.end) if data.timed else (nan, nan)
-                labels[index] = (tables.form(rank, index), *times, table.strings[row.stype] if rank == MORPHO else None)  # type: ignore[assignment]
-            arcs = [
-                FlatArc(source, target, labels[index][0], weight, *labels[index][1:], note)
-                for weight, source, target, index, note in table.arcs[first:last].tolist()
-            ]
-            yield Flat(sentence_name(data, sentence), arcs, states, data)
+        for sentence, (_, _, first, last, states, _) in enumerate(tables.ranks[rank].sentences.tolist()):
+            spell = _tokens if as_tokens and options.level is None else _unit
+            pieces = {index: spell(data, tables, rank, index) for index in tables.ranks[rank].segments_of(sentence)}
+            arcs = []
+            for weight, source, target, index, note in tables.ranks[rank].arcs[first:last].tolist():
+                *before, last_piece = pieces.get(index) or [(None, nan, nan, None)]
+                for word, start, end, tag in before:
+                    arcs.append(FlatArc(source, states, word, weight, start, end, tag, note, index))
+                    source, states, weight, note = states, states + 1, 0.0, NONE
+                arcs.append(FlatArc(source, target, last_piece[0], weight, *last_piece[1:], note, index))
+            if len(arcs) > last - first:
+                arcs = _in_order(arcs, states, int(tables.ranks[rank].sentences["states"][sentence]) - 1)
+            yield Flat(sentence_name(data, sentence), arcs, states, data, tables, rank, sentence)
+
+
+_Piece = tuple[str | None, float, float, str | None]
+
+
+def _unit(data: LatticeData, tables: Tables, rank: int, index: int) -> list[_Piece]:
+    row = tables.ranks[rank].segment(index)
+    start, end = (row.start, row.end) if data.timed else (nan, nan)
+    return [(tables.form(rank, index), start, end, tables.ranks[rank].strings[row.stype] if rank == MORPHO else None)]
+
+
+def _tokens(data: LatticeData, tables: Tables, rank: int, index: int) -> list[_Piece]:
+    leaves = (leaf for leaf in tables.descend(rank, index) if leaf.part < 2)
+    return [piece for leaf in leaves for piece in _unit(data, tables, leaf.rank, leaf.segment)]
+
+
+def _in_order(arcs: list[FlatArc], states: int, final: int) -> list[FlatArc]:
+    rows = [(0.0, arc.source, arc.target, NONE, at) for at, arc in enumerate(arcs)]
+    ordered = automaton_from(rows, states, 0, final).arcs.tolist()
+    return [arcs[at]._replace(source=source, target=target) for _, source, target, _, at in ordered]
+
+
+def bare(text: str | None, empty: str = "") -> str:
+    """A word for a format that has no quoting: its spaces become underscores."""
+    if text is None:
+        return empty
+    if not is_word(text):
+        raise MacaonError(f"the word {text!r} would be read back as silence in this format; write SLF, JSON or XML")
+    return key(text)
+
+
+def key(text: str) -> str:
+    return re.sub(r"[ \t\r\n]", "_", text)
 
 
 def number(value: float) -> str:

@@ -1,7 +1,9 @@
 """From a reader's arcs to a lattice of words."""
 
+import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from math import nan
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from macaon_spacy._kernels.graph import Automaton
 from macaon_spacy.errors import CycleError, MacaonError
 from macaon_spacy.formats.options import Options
-from macaon_spacy.lattice.building import ArcRow, word_level
+from macaon_spacy.lattice.building import ArcRow, Word, word_level
 from macaon_spacy.lattice.data import NOTHING, LatticeData
 from macaon_spacy.lattice.validation import COLUMNS, NONE, Rows
 
@@ -72,7 +74,7 @@ def named_automaton(arcs: list[ArcRow], start: int, finals: Mapping[int, float])
 
 def word_lattice(
     automaton: Automaton,
-    words: Sequence[str],
+    words: Sequence[Word],
     times: Rows | None = None,
     scores: Mapping[str, Rows] = NOTHING,
     scales: Scales | None = None,
@@ -84,3 +86,65 @@ def word_lattice(
     return LatticeData(bounds=(0, 0), segmented=True, timed=True, top=level, scores=known, markup=markup)
 
 
+class WordGraph:
+    """Collects the arcs of one utterance. States are any whole numbers."""
+
+    def __init__(self, options: Options) -> None:
+        self._penalty = options.word_penalty or 0.0
+        self._arcs: list[ArcRow] = []
+        self._words: dict[Word, int] = {}
+        self._times: list[tuple[float, float]] = []
+        self._scores: dict[str, dict[int, float]] = {}
+        self._last_state = 0
+
+    def new_state(self) -> int:
+        """For a reader that numbers its states itself, from 0."""
+        self._last_state += 1
+        return self._last_state
+
+    def add(
+        self,
+        source: int,
+        target: int,
+        word: str | None,
+        weight: float = 0.0,
+        times: tuple[float, float] = (nan, nan),
+        *,
+        attributes: Mapping[str, str] = NOTHING,
+        **scores: float | None,
+    ) -> None:
+        note, number = len(self._arcs), NONE
+        check_size(note)
+        if word is not None:
+            number = self._words.setdefault((word, attributes_extra(attributes)), len(self._words))
+            weight += self._penalty
+        self._arcs.append((weight, source, target, number, note))
+        self._times.append(times)
+        for name, value in scores.items():
+            if value is not None:
+                self._scores.setdefault(name, {})[note] = value
+
+    def add_chain(self, source: int, words: Iterable[str | None]) -> int:
+        """Returns the state after the last word."""
+        for word in words:
+            source, before = self.new_state(), source
+            self.add(before, source, word)
+        return source
+
+    def lattice(self, start: int, finals: Mapping[int, float], scales: Scales | None = None) -> LatticeData:
+        if not finals:
+            raise MacaonError("there is no final state; the lattice may be cut off, so write it again")
+        automaton, _ = named_automaton(self._arcs, start, finals)
+        scores = {name: np.full(len(self._arcs), nan) for name in self._scores}
+        for name, values in self._scores.items():
+            scores[name][list(values)] = list(values.values())
+        return word_lattice(automaton, list(self._words), np.array(self._times).reshape(-1, 2), scores, scales)
+
+
+def attributes_extra(attributes: Mapping[str, str]) -> str | None:
+    """A segment's `extra` for these attributes, which `Segment.attrs` and the XML then show."""
+    return json.dumps({".": {"attributes": dict(attributes)}}) if attributes else None
+
+
+def spoken(text: str) -> str | None:
+    return text if is_word(text) else None

@@ -5,7 +5,7 @@ import gzip
 import lzma
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager, nullcontext
 from os import PathLike, fsdecode
 from pathlib import Path
 from typing import IO, Any
@@ -15,7 +15,7 @@ from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.files import replacing
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.registry import reader_for, writer_for
-from macaon_spacy.formats.source import Source
+from macaon_spacy.formats.source import Item, Source
 from macaon_spacy.lattice.data import LatticeData
 
 File = str | PathLike[str] | IO[bytes]
@@ -31,40 +31,55 @@ def _raise(error: MacaonError) -> None:
     raise error from None
 
 
+def _path_of(file: File) -> Path | None:
+    return Path(fsdecode(file)) if isinstance(file, str | PathLike) else None
+
+
+def _place(file: File) -> object:
+    return _path_of(file) or getattr(file, "name", "the input")
+
+
+@contextmanager
+def open_source(file: File, options: Options) -> Iterator[Source]:
+    """Errors inside the block get the file's name."""
+    path = _path_of(file)
+    with located(_place(file)), opened(path) if path else nullcontext(_binary(file)) as stream:
+        yield Source(stream, path and _EXTENSIONS.sub("", path.name), options)
+
+
+def _items(file: File, format: str | None, options: Options) -> Iterator[tuple[Item, str | None]]:
+    with open_source(file, options) as source:
+        path = _path_of(file)
+        yield from ((item, source.name) for item in reader_for(source, format, path.name if path else "").read(source))
+
+
 def read_lattices(
     file: File, format: str | None, options: Options, on_error: Callable[[MacaonError], None] = _raise
 ) -> Iterator[LatticeData]:
     """`on_error` gets the error of each bad lattice. If it returns, reading goes on with the next."""
-    path = Path(fsdecode(file)) if isinstance(file, str | PathLike) else None
-    place = path or getattr(file, "name", "the input")
-    with ExitStack() as stack:
-        with located(place):
-            stream = stack.enter_context(opened(path)) if path else _binary(file)
-            source = Source(stream, path and _EXTENSIONS.sub("", path.name), options)
-            items = iter(reader_for(source, format, path.name if path else "").read(source))
-        while True:
-            with located(place):
-                item = next(items, None)
-            if item is None:
-                return
-            try:
-                with located(place if item.key is None else f"{place}: utterance {item.key}"):
-                    data = item.parse()
-            except MacaonError as error:
-                on_error(error)
-            else:
-                yield data if data.name is not None else data._replace(name=item.key or source.name)
+    for item, file_name in _items(file, format, options):
+        try:
+            with located(_place(file) if item.key is None else f"{_place(file)}: utterance {item.key}"):
+                data = item.parse()
+        except MacaonError as error:
+            on_error(error)
+        else:
+            yield data if data.name is not None else data._replace(name=item.key or file_name)
 
 
 def write_lattices(lattices: Iterable[LatticeData], file: File, format: str | None, options: Options) -> None:
+    path = _path_of(file)
+    write_pieces(writer_for(format, path.name if path else "").write(lattices, options), file)
+
+
+def write_pieces(pieces: Iterable[str], file: File) -> None:
     """In UTF-8, and compressed if the file's name says so."""
-    path = Path(fsdecode(file)) if isinstance(file, str | PathLike) else None
-    writer = writer_for(format, path.name if path else "")
+    path = _path_of(file)
     with ExitStack() as stack:
         stream = stack.enter_context(replacing(path)) if path else _binary(file)
         if path and path.suffix.lower() in _COMPRESSORS:
             stream = stack.enter_context(_COMPRESSORS[path.suffix.lower()](stream))
-        for piece in writer.write(lattices, options):
+        for piece in pieces:
             try:
                 stream.write(piece.encode())
             except UnicodeEncodeError:

@@ -1,7 +1,7 @@
 """What a user can tell the readers and writers. The commands' flags are made from the same table."""
 
 from collections.abc import Mapping
-from math import isfinite
+from math import inf
 from os import PathLike, fspath
 from typing import Any, NamedTuple
 
@@ -22,8 +22,22 @@ OPTIONS = {
     "language_scale": Option(float, "the factor on language-model scores (default: the file's, else 1)"),
     "word_penalty": Option(float, "a natural-log score added for each word (default: the file's, else 0)"),
     "node_times": Option(str, "SLF: whether a node's time is the start or the end of its word", ("start", "end")),
+    "symbols": Option(str, "Kaldi, OpenFst: the symbol table's file, or `inline` if the labels are the words"),
+    "frame_length": Option(float, "Kaldi: the seconds in one frame (default: 0.01)"),
+    "fst_type": Option(str, "OpenFst: what a line of four columns is", ("acceptor", "transducer")),
+    "side": Option(str, "OpenFst: the side of a transducer that has the words", ("input", "output")),
+    "score_type": Option(str, "PLF: what the numbers are", ("log", "probability", "cost")),
+    "dag_dialect": Option(str, "SxPipe: whether `[ x ]` or `x ?` is optional", ("brackets", "postfix")),
+    "onto": Option(str, "LORG trees: the file that was parsed, whose syntactic level they become"),
     "level": Option(str, "the level to write as a lattice (default: the highest)", LEVELS[:3], True),
+    "write_symbols": Option(str, "Kaldi, OpenFst: number the labels, and write their table to this file", (), True),
+    "with_tags": Option(bool, "OpenFst: put the tags on the output side", (), True),
+    "paths": Option(int, "Moses, tagged: how many paths to list for each sentence (default: 100, 1)", (), True),
+    "show": Option(str, "tagged: letters for word, lemma, pos, features and chunks (default: wpc)", (), True),
+    "lorg_mode": Option(str, "LORG: the parser's input mode (default: tok)", ("tok", "tag", "lat"), True),
+    "brackets": Option(bool, "LORG: bracket the chunks", (), True),
 }
+_POSITIVE = ("frame_length", "paths")
 
 
 class Options(NamedTuple):
@@ -32,7 +46,20 @@ class Options(NamedTuple):
     language_scale: float | None = None
     word_penalty: float | None = None
     node_times: str | None = None
+    symbols: str | None = None
+    frame_length: float | None = None
+    fst_type: str | None = None
+    side: str | None = None
+    score_type: str | None = None
+    dag_dialect: str | None = None
+    onto: str | None = None
     level: str | None = None
+    write_symbols: str | None = None
+    with_tags: bool | None = None
+    paths: int | None = None
+    show: str | None = None
+    lorg_mode: str | None = None
+    brackets: bool | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
@@ -43,9 +70,17 @@ def _checked(name: str, value: Any) -> Any:
     if name not in OPTIONS:
         raise MacaonError(f"there is no option {name!r}; the options are {', '.join(OPTIONS)}")
     option, value = OPTIONS[name], fspath(value) if isinstance(value, PathLike) else value
-    is_valid = isinstance(value, int | float) and isfinite(value) if option.type is float else isinstance(value, option.type)
-    if value is not None and (not is_valid or (option.choices and value not in option.choices)):
-        wanted = " or ".join(option.choices) or {float: "a finite number", str: "a string"}.get(option.type, "True or False")
+    if value is None:
+        return None
+    if option.choices:
+        is_valid, wanted = value in option.choices, " or ".join(option.choices)
+    elif name in _POSITIVE:
+        is_valid, wanted = isinstance(value, int | option.type) and 0 < value < inf, "a number above 0"
+    elif option.type is float:
+        is_valid, wanted = isinstance(value, int | float) and abs(value) < 1e30, "a finite number"
+    else:
+        is_valid, wanted = isinstance(value, option.type), "a string" if option.type is str else "True or False"
+    if not is_valid:
         raise MacaonError(f"the option {name} is {value!r}; give {wanted}")
     return value
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.options import flag
 from macaon_spacy.formats.source import Source
+from macaon_spacy.formats.symbols import is_symbol_table
 
 COMPRESSED = (".gz", ".bz2", ".xz")
 
@@ -25,8 +26,23 @@ class Format(NamedTuple):
 # In the order of detection. Plain text is what no other format claims.
 FORMATS = {
     "macaon": Format("macaon", (".xml",)),
+    "json": Format("json_lines", (".jsonl", ".json")),
+    "vosk": Format("vosk", is_written=False),
+    "whisper": Format("whisper", is_written=False),
     "slf": Format("slf", (".slf", ".lat")),
-    "conllu": Format("conllu", (".conllu",), is_read=False),
+    "mesh": Format("mesh", (".mesh",)),
+    "plf": Format("plf", (".plf",)),
+    "udag": Format("udag", (".udag",)),
+    "dag": Format("dag", (".dag",)),
+    "lorg": Format("lorg", (".lorg",)),
+    "moses": Format("moses", (".nbest",)),
+    "nbest": Format("nbest", is_written=False),
+    "conllu": Format("conllu", (".conllu",)),
+    "conllul": Format("conllul", (".conllul",), is_written=False),
+    "kaldi": Format("kaldi", (".ark",)),
+    "fst": Format("fst", (".fst", ".fsm")),
+    "ctm": Format("ctm", (".ctm",)),
+    "tagged": Format("tagged", is_read=False),
     "text": Format("text", (".txt",)),
 }
 READ = [name for name, each in FORMATS.items() if each.is_read]
@@ -48,21 +64,16 @@ def reader_for(source: Source, name: str | None, file_name: str) -> Any:
     if name is not None:
         return _named(name, READ, "read")
     name = next(each for each in READ if FORMATS[each].code.detect(source))
-    claimed = next((each for each in READ if _extension(file_name) in FORMATS[each].extensions), "text")
-    if name == "text" and claimed != "text" and source.head_lines:
-        raise MacaonError(
-            f"its name suggests the format {claimed}, but it does not start like that or any other lattice format; "
-            f"name its format with --from (or format=): {', '.join(READ)}"
-        )
-    if name == "text" and source.head.count("\0") > len(source.head) / 100:
+    if name != "text":
+        return FORMATS[name].code
+    if source.head.count("\0") > len(source.head) / 100:
         raise MacaonError(f"it is binary; convert it to a text format, or name its encoding with {flag('encoding')}")
-    return FORMATS[name].code
-
-
-def format_of_output(name: str | None, file_name: str) -> str:
-    by_extension = (each for each in WRITTEN if _extension(file_name) in FORMATS[each].extensions)
-    return name or next(by_extension, "macaon")
+    if is_symbol_table(source):
+        raise MacaonError(f"it is a symbol table, not a lattice; give it beside its lattice, with {flag('symbols')}")
+    # A damaged lattice must not pass for prose: its extension sends it to the reader that can say what is wrong.
+    return FORMATS[next((each for each in READ if _extension(file_name) in FORMATS[each].extensions), "text")].code
 
 
 def writer_for(name: str | None, file_name: str) -> Any:
-    return _named(format_of_output(name, file_name), WRITTEN, "write")
+    by_extension = (each for each in WRITTEN if _extension(file_name) in FORMATS[each].extensions)
+    return _named(name or next(by_extension, "macaon"), WRITTEN, "write")

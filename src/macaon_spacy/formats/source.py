@@ -2,15 +2,22 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain
+from itertools import chain, groupby
+from math import log, nan
 from typing import IO, NamedTuple
 
 from macaon_spacy.decoding import blocks, decoded, encoding_of
+from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.data import LatticeData
 
+LEAST_PROBABILITY = 1e-30  # stands for 0, whose logarithm no weight can hold
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_FIELD = re.compile(r"[^ \t]+")
 _HEAD = 1 << 16
 _LINE_END = re.compile("\r\n?")
+
+Lines = list[tuple[int, str]]
 
 
 class Item(NamedTuple):
@@ -58,3 +65,40 @@ class Source:
         """Numbered from 1, without their ends and trailing blanks."""
         pieces = (piece.removesuffix("\n").split("\n") for piece in self.whole_lines())
         return enumerate((line.rstrip(" \t") for line in chain.from_iterable(pieces)), 1)
+
+    def paragraphs(self) -> Iterator[Lines]:
+        """The runs of lines between blank ones."""
+        return (list(run) for is_filled, run in groupby(self.lines(), lambda line: bool(line[1])) if is_filled)
+
+    def mostly(self, pattern: str, comment: str | None = None) -> bool:
+        """Whether the first lines have this shape. A few may not: a damaged file must still reach its reader."""
+        lines = [line[:2000] for line in self.head_lines if not (comment and line.startswith(comment))][:20]
+        return 2 * sum(bool(re.fullmatch(pattern, line)) for line in lines) > len(lines)
+
+
+def fields_of(line: str) -> list[str]:
+    """Split at spaces and tabs only: a no-break space belongs to its word."""
+    return _FIELD.findall(line)
+
+
+def real(text: str, line: int, what: str = "a number") -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = nan
+    if not abs(value) < 1e30:
+        hint = "write it with a decimal point" if re.fullmatch(r"-?\d+,\d+", text) else "correct the line"
+        raise MacaonError(f"line {line}: {text[:40]!r} should be {what}; {hint}")
+    return value
+
+
+def whole(text: str, line: int, what: str = "a state") -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 16):
+        raise MacaonError(f"line {line}: {text[:40]!r} should be {what}, a whole number from 0; correct the line")
+    return int(text)
+
+
+def log_of(probability: float, line: int) -> float:
+    if probability < 0:
+        raise MacaonError(f"line {line}: the probability {probability} is negative; give it, not its logarithm")
+    return log(max(probability, LEAST_PROBABILITY))

@@ -82,7 +82,9 @@ class Compiler:
         """The rule's body with one mark on every path: `unmarked` rewrites those that have none."""
         body = self.compile(rule.body)
         plain = self.pynini.intersect(body, self.any.star)
-        body = self.minimal(self.pynini.difference(body, self.minimal(self.any.star)) | (plain @ unmarked).project("output"))
+        body = self.minimal(
+            self.pynini.difference(body, self.minimal(self.any.star)) | (plain @ unmarked).project("output")
+        )
         if self.is_empty(body):
             raise MacaonError(f"line {rule.line}: the rule for {rule.label} can never match; check its `&` and `-`")
         if not self.is_empty(self.pynini.difference(body, self.minimal(shape))):

@@ -77,9 +77,12 @@ def compile_scanner(source: str) -> bytes:
         patterns.append(before + body + compiler.one_of([marker]))
     with_cuts = compiler.pynini.union(*patterns)
     without_cuts = with_cuts.copy().relabel_pairs([(compiler.mark, 0)], [(compiler.mark, 0)])
-    states, quick = ([arcs for _, arcs in compiler.states(compiler.minimal(each))] for each in (with_cuts, without_cuts))
+    states, quick = (
+        [arcs for _, arcs in compiler.states(compiler.minimal(each))] for each in (with_cuts, without_cuts)
+    )
     accepted, quickly_accepted = (
-        [[number for number, marker in enumerate(accepting) if marker in arcs] for arcs in each] for each in (states, quick)
+        [[number for number, marker in enumerate(accepting) if marker in arcs] for arcs in each]
+        for each in (states, quick)
     )
     labels = interned(rule.label for rule in rules)
     arrays = {

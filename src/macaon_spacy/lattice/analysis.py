@@ -40,7 +40,8 @@ class Group(NamedTuple):
 
 
 def layout_of(data: LatticeData, level: Level) -> Layout:
-    return Layout(Trace(level), None if data.timed else data.text)
+    text = None if data.timed else data.text
+    return Layout(Trace(level, text is not None), text)
 
 
 class Analysis:

@@ -2,17 +2,30 @@
 
 from collections.abc import Iterable, Sequence
 from math import nan
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from macaon_spacy._kernels.graph import Automaton
 from macaon_spacy._kernels.level import Level
 from macaon_spacy._kernels.strings import Strings
-from macaon_spacy.lattice.validation import COLUMNS, NONE, SEGMENT_TYPES, WHOLE, Rows
+from macaon_spacy.lattice.validation import COLUMNS, GIVEN_TOKEN, NONE, SEGMENT_TYPES, WHOLE, Rows
 
+# A form, and the `extra` of its segments.
+Word = tuple[str, str | None]
 # weight, source, target, segment, note
 ArcRow = tuple[float, int, int, int, int]
+
+
+class TaggedArc(NamedTuple):
+    source: int
+    target: int
+    form: str
+    tag: str | None
+    lemma: str | None = None
+    feats: str = ""
+    word_extra: str | None = None
+    tag_extra: str | None = None
 
 
 def automaton_from(arcs: Sequence[ArcRow], states: int, start: int, final: int) -> Automaton:
@@ -51,6 +64,15 @@ class LevelBuilder:
         self.segment_count += 1
         return self.segment_count - 1
 
+    def add_over(
+        self, form: str | None, child: int, start: float = nan, end: float = nan, **details: str | None
+    ) -> int:
+        """A segment that dominates just one of the level below."""
+        index = self.add_segment(form, start, end, **details)
+        self.add_sequence()
+        self.add_element(self.rank - 1, child)
+        return index
+
     def add_sequence(self) -> None:
         self._rows["sequences"].append([len(self._rows["elements"])] * 2)
         self._rows["segments"][-1][-3] += 1
@@ -83,7 +105,7 @@ class LevelBuilder:
         return Level.from_arrays(self.rank, below, self._strings, arrays)
 
 
-def word_level(automaton: Automaton, words: Sequence[str], times: Rows | None, keep_notes: bool) -> Level:
+def word_level(automaton: Automaton, words: Sequence[Word], times: Rows | None, keep_notes: bool) -> Level:
     """A pre-lexical level of one sentence, from an automaton whose arcs carry numbers in `words`.
 
     `times` has a (start, end) for each note. Arcs with the same word and times share a segment; without
@@ -93,24 +115,44 @@ def word_level(automaton: Automaton, words: Sequence[str], times: Rows | None, k
     atom = strings.add(SEGMENT_TYPES[0])
     arcs = automaton.arcs.copy()
     spoken = np.flatnonzero(arcs["segment"] != NONE)
-    forms = np.array([strings.add(word) for word in words], "i4")[arcs["segment"][spoken]]
+    numbers = arcs["segment"][spoken]
     spans = np.full((len(spoken), 2), nan) if times is None else times[arcs["note"][spoken]]
     states = np.stack([arcs["source"][spoken], arcs["target"][spoken]], axis=1)
     places = np.where(np.isnan(spans).any(axis=1, keepdims=True), -1.0 - states, spans)
-    order = np.lexsort((forms, places[:, 1], places[:, 0]))
+    order = np.lexsort((numbers, places[:, 1], places[:, 0]))
     is_new = np.ones(len(order), bool)
-    is_new[1:] = (np.diff(forms[order]) != 0) | (np.diff(places[order], axis=0) != 0).any(axis=1)
+    is_new[1:] = (np.diff(numbers[order]) != 0) | (np.diff(places[order], axis=0) != 0).any(axis=1)
     arcs["segment"][spoken[order]] = np.cumsum(is_new) - 1
     if not keep_notes:
         arcs["note"] = NONE
 
     arrays = {name: np.zeros(0, dtype) for name, dtype in COLUMNS.items()}
     segments = arrays["segments"] = np.zeros(np.count_nonzero(is_new), COLUMNS["segments"])
-    segments["type"], segments["form"] = atom, forms[order[is_new]]
+    names = np.array([(strings.add(form), strings.add(extra)) for form, extra in words], "i4").reshape(-1, 2)
+    segments["form"], segments["extra"] = names[numbers[order[is_new]]].T
     segments["start"], segments["end"] = spans[order[is_new]].T
-    segments["stype"] = segments["id"] = segments["extra"] = NONE
+    segments["type"], segments["stype"], segments["id"] = atom, NONE, NONE
     arrays["sentences"] = np.array([(0, len(segments), 0, len(arcs), automaton.states, NONE)], COLUMNS["sentences"])
     return Level.from_arrays(0, None, strings, {**arrays, "arcs": arcs})
+
+
+def tagged_levels(arcs: Sequence[TaggedArc], start: int, final: int) -> Level:
+    """Three levels of one sentence, from words that come with their tags. States are numbered from 0."""
+    atoms, units, cats = map(LevelBuilder, range(3))
+    words: dict[tuple[int, int, str], int] = {}
+    for arc in arcs:
+        if arc[:3] not in words:
+            words[arc[:3]] = atoms.add_segment(arc.form, stype=GIVEN_TOKEN, extra=arc.word_extra)
+            units.add_over(arc.form, words[arc[:3]])
+        cats.add_over(arc.form, words[arc[:3]], stype=arc.tag, extra=arc.tag_extra)
+        if arc.lemma is not None or arc.feats:
+            cats.add_reading(arc.tag, arc.form if arc.lemma is None else arc.lemma, arc.feats)
+    states = 1 + max(start, final, *(state for arc in arcs for state in arc[:2]))
+    plain = automaton_from([(0, *word[:2], number, NONE) for word, number in words.items()], states, start, final)
+    atoms.add_sentence(plain)
+    units.add_sentence(plain)
+    cats.add_sentence(automaton_from([(0, *arc[:2], at, NONE) for at, arc in enumerate(arcs)], states, start, final))
+    return cats.build(units.build(atoms.build(None)))
 
 
 def rebased(level: Level, below: Level) -> Level:

@@ -32,7 +32,9 @@ def _labels(tables: Tables, rank: int, segments: Rows) -> Rows:
     numbers: dict[Hashable, int] = {NONE: NONE}
     rows = tables.ranks[rank].segments[used[used != NONE]]
     keys: list[Hashable] = [NONE] * (len(used) - len(rows))
-    for index, form, stype in zip(used[len(keys) :].tolist(), rows["form"].tolist(), rows["stype"].tolist(), strict=True):
+    for index, form, stype in zip(
+        used[len(keys) :].tolist(), rows["form"].tolist(), rows["stype"].tolist(), strict=True
+    ):
         keys.append((tables.form(rank, index) if form == NONE else form, stype))
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], "i4")[place]
 

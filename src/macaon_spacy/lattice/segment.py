@@ -77,7 +77,7 @@ class Segment:
         """The `lemma` and `feats` of the best reading, and any other attributes that came with the input."""
         best = next((each for each in self.readings if each.word is None and each.lemma is not None), None)
         known = {"lemma": best.lemma or "", "feats": best.feats or ""} if best else {}
-        return {**self._table.extra(self._row.extra).get(".", {}).get("attributes", {}), **known}
+        return {**self._table.attributes(self._index), **known}
 
     @property
     def sequences(self) -> list[Sequence]:
@@ -95,6 +95,9 @@ class Segment:
             Path(weight, [self._other(*word) for word in words])
             for weight, words in best_expansions(self._tables, self._rank, self._index, checked_count(n))
         ]
+
+    def _best_children(self) -> "list[Segment]":
+        return [self._other(each.rank, each.segment) for each in self._table.best_sequence(self._index)]
 
     def _words(self) -> list[str]:
         ends = self._tables.descend(self._rank, self._index, lambda rank: rank <= LEX)

@@ -56,8 +56,14 @@ class Rank:
     def extra(self, string: int) -> dict[str, Any]:
         return {} if string == NONE else dict(json.loads(self.strings[string] or "{}"))
 
+    def attributes(self, index: int) -> dict[str, str]:
+        """Those that came with the input."""
+        return dict(self.extra(self.segments["extra"].item(index)).get(".", {}).get("attributes", {}))
+
     def sequences(self, segment: SegmentRow) -> list[list[ElementRow]]:
-        return [self._run(*bounds) for bounds in self._sequences[segment.sequence_start : segment.sequence_end].tolist()]
+        return [
+            self._run(*bounds) for bounds in self._sequences[segment.sequence_start : segment.sequence_end].tolist()
+        ]
 
     def best_sequence(self, index: int) -> list[ElementRow]:
         return self._run(*self._choice.item(index))

@@ -15,6 +15,8 @@ SEGMENT_TYPES = ("atome", "ulex", "cat", "chunk")
 PRELEX, LEX, MORPHO, SYNT = range(4)
 NONE = -1
 WHOLE = -1
+# The subtype of a token that was cut elsewhere: the tokenizer gives it a type, and leaves it whole.
+GIVEN_TOKEN = "token"
 MAX_WEIGHT = 1e100
 
 

@@ -106,7 +106,9 @@ class Table:
         self.require(kind != "f4" or not found or -1e6 < array.min() <= array.max() < 1e6, name)
         return array
 
-    def indices(self, name: str, limit: int, length: int | None = None, optional: bool = False, kind: str = "i4") -> Rows:
+    def indices(
+        self, name: str, limit: int, length: int | None = None, optional: bool = False, kind: str = "i4"
+    ) -> Rows:
         """Integers under `limit`; -1 too if `optional`."""
         array = self.values(name, kind, length)
         self.require(not len(array) or (-optional <= int(array.min()) and int(array.max()) < limit), name)

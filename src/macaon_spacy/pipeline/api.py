@@ -17,7 +17,7 @@ from macaon_spacy.lattice.analysis import layout_of
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.lattice import Lattice
 from macaon_spacy.lattice.validation import SYNT
-from macaon_spacy.pipeline.binding import LATTICE_KEY, Binding, offsets_of
+from macaon_spacy.pipeline.binding import LATTICE_KEY, Binding
 from macaon_spacy.pipeline.getters import install_noun_chunks
 from macaon_spacy.pipeline.projection import LAYERS, Projector
 from macaon_spacy.pipeline.tokenizer import TextTokenizer
@@ -28,7 +28,9 @@ File = str | PathLike[str] | IO[bytes]
 
 def load(profile: str = "text", *, config: Mapping[str, Any] | None = None) -> Language:
     """The French pipeline of a profile. `config` overrides its settings, as in `spacy.load`."""
-    settings = util.load_config(profile_path(profile), overrides=util.dict_to_dot(dict(config or {}), for_overrides=True))
+    settings = util.load_config(
+        profile_path(profile), overrides=util.dict_to_dot(dict(config or {}), for_overrides=True)
+    )
     nlp = util.load_model_from_config(settings, auto_fill=True)
     nlp.meta["name"] = f"macaon_{profile}"
     return nlp
@@ -48,8 +50,7 @@ def docs_of(lattices: Iterable[LatticeData], vocab: Vocab) -> Iterator[Doc]:
             continue
         layout = layout_of(data, level)
         doc = projector.new_doc(layout)
-        layout.place(offsets := offsets_of(doc))
-        Binding(data, True, frozenset(projector.project(doc, layout, LAYERS, (), ())), offsets).attach(doc)
+        Binding(data, True, frozenset(projector.project(doc, layout, LAYERS, (), ())), layout.offsets()).attach(doc)
         if level.rank == SYNT:
             install_noun_chunks(vocab)
         yield doc

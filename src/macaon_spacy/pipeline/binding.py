@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from spacy.attrs import IDX
 from spacy.tokens import Doc
+from spacy.vocab import Vocab
 
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.lattice import Lattice
@@ -15,6 +16,8 @@ from macaon_spacy.lattice.validation import Rows
 LATTICE_KEY = ("._.", "lattice", None, None)
 STATE_KEY = "macaon_spacy"
 _STATE_VERSION = 1
+_TEXT_KEY = "macaon_spacy.text"
+_NO_OFFSETS = np.zeros(0, "u8")
 
 
 def offsets_of(doc: Doc) -> Rows:
@@ -22,11 +25,17 @@ def offsets_of(doc: Doc) -> Rows:
     return doc.to_array(IDX)
 
 
-def mark_blank(doc: Doc) -> Doc:
-    """For a Doc that goes straight from the tokenizer to one of our components."""
-    if STATE_KEY in doc.user_data:
-        doc.user_data[STATE_KEY]["blank"] = True
-    return doc
+def placeholder(vocab: Vocab, text: str) -> Doc:
+    """An empty Doc that takes a text straight to one of our components, which makes the real one."""
+    return Doc(vocab, user_data={_TEXT_KEY: text})
+
+
+def size_of(doc: Doc) -> int:
+    """About how many arcs its lattice has."""
+    lattice = doc.user_data.get(LATTICE_KEY)
+    if isinstance(lattice, Lattice) and lattice._data.text is None and lattice._data.top:
+        return len(lattice._data.top.array("arcs"))
+    return len(doc) + len(doc.user_data.get(_TEXT_KEY, "")) // 5
 
 
 class Binding(NamedTuple):
@@ -36,15 +45,15 @@ class Binding(NamedTuple):
     # The attributes (POS, SENT_START...) and span groups that we wrote, and so may rewrite.
     written: frozenset[str]
     offsets: Rows
-    # Whether the Doc is known to have no annotation at all, which saves looking.
-    is_blank: bool = False
+    # Whether the Doc only stands in for a text.
+    is_placeholder: bool = False
 
     @classmethod
     def of(cls, doc: Doc) -> "Binding":
         """If the tokens are not those that the lattice knew, it starts again from the text."""
         lattice, state = doc.user_data.get(LATTICE_KEY), doc.user_data.get(STATE_KEY)
-        if state and "blank" in state:
-            return cls(lattice._data, True, frozenset(), np.frombuffer(state["tokens"], "u8"), True)
+        if _TEXT_KEY in doc.user_data:
+            return cls(LatticeData.of_text(doc.user_data[_TEXT_KEY]), True, frozenset(), _NO_OFFSETS, True)
         offsets = offsets_of(doc)
         written = frozenset(state["written"] if state else ())
         if not isinstance(lattice, Lattice):
@@ -70,7 +79,7 @@ class Binding(NamedTuple):
 
     def is_foreign(self, doc: Doc, layer: str) -> bool:
         """Whether something else has written this attribute or span group."""
-        if self.is_blank or layer in self.written:
+        if self.is_placeholder or layer in self.written:
             return False
         if layer.islower():
             return layer in doc.spans

@@ -10,7 +10,7 @@ from spacy.vocab import Vocab
 
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.pipeline import foreign
-from macaon_spacy.pipeline.binding import LATTICE_KEY, Binding
+from macaon_spacy.pipeline.binding import Binding, size_of
 from macaon_spacy.pipeline.getters import install_noun_chunks
 from macaon_spacy.pipeline.projection import READINGS, SENTENCES, TAGS, Projector
 from macaon_spacy.pipeline.storage import StoresTables
@@ -23,7 +23,7 @@ from macaon_spacy.stages.stage import Stage
 from macaon_spacy.stages.tagger import Tagger
 from macaon_spacy.stages.tokenizer import Tokenizer
 
-_BATCH_TOKENS = 4096
+_BATCH_SIZE = 8192  # tokens or arcs
 # What `overwrite` lets each component replace.
 _OWN_LAYERS = {"maca_segmenter": SENTENCES, "maca_tagger": TAGS, "maca_anamorph": READINGS, "maca_chunker": ("chunks",)}
 
@@ -114,13 +114,12 @@ class Component(StoresTables, Pipe):
 
 
 def _batches(docs: Iterable[Doc], size: int) -> Iterator[list[Doc]]:
-    """A long text or a few speech lattices end a batch, so that memory holds little at a time."""
+    """A long text or a large lattice ends a batch, so that memory holds little at a time."""
     batch, load = [], 0
     for doc in docs:
-        lattice = doc.user_data.get(LATTICE_KEY)
         batch.append(doc)
-        load += len(doc) if lattice is None or lattice._data.text is not None else _BATCH_TOKENS // 4
-        if len(batch) >= size or load >= _BATCH_TOKENS:
+        load += size_of(doc)
+        if len(batch) >= size or load >= _BATCH_SIZE:
             yield batch
             batch, load = [], 0
     yield batch

@@ -33,7 +33,9 @@ def with_tokens(data: LatticeData, doc: Doc, tokenizer: Tokenizer) -> LatticeDat
         for token in doc[first:last]:
             if not token.is_space:
                 form = plain(token.text).text or token.text
-                atoms.append(builder.add_segment(form, token.idx, token.idx + len(token), stype=tokenizer.type_of(form)))
+                atoms.append(
+                    builder.add_segment(form, token.idx, token.idx + len(token), stype=tokenizer.type_of(form))
+                )
         builder.add_sentence(chain_of(atoms))
     return data._replace(top=builder.build(None))
 
@@ -45,7 +47,9 @@ def with_given_tags(data: LatticeData, doc: Doc, binding: Binding) -> LatticeDat
         return data
     analysis, strings = Analysis(data, atoms), list(atoms.strings)
     names = [doc.vocab.strings[pos] for pos in doc.to_array(POS)[binding.token_indices(analysis.starts_and_ends[0])]]
-    given = {atom: name for atom, name in zip(analysis.tokens["segment"].tolist(), names, strict=True) if name in UD_TAGS}
+    given = {
+        atom: name for atom, name in zip(analysis.tokens["segment"].tolist(), names, strict=True) if name in UD_TAGS
+    }
     strings += sorted(set(given.values()).difference(strings))
     numbers = {name: strings.index(name) for name in set(given.values())}
 

@@ -67,7 +67,9 @@ def words(token: Token) -> list[str]:
     if analysis is None or len(covered := _covered(token, analysis)) != 1:
         return [token.text]
     first = int(analysis.tokens["word"][covered[0]])
-    parts = takewhile(lambda word: word.token == covered[0], map(analysis.words.__getitem__, range(first, len(analysis.words))))
+    parts = takewhile(
+        lambda word: word.token == covered[0], map(analysis.words.__getitem__, range(first, len(analysis.words)))
+    )
     return [word.form for word in parts if word.form] or [token.text]
 
 
@@ -113,7 +115,9 @@ def _readings(lattice: Lattice, sentence: int) -> dict[tuple[Any, float, float],
             if leaf.part > 1:
                 continue
             row = tables.ranks[leaf.rank].segment(leaf.segment)
-            form = (tables.ranks[LEX].strings[leaf.form] if leaf.part and LEX in tables.ranks else None) or tables.form(leaf.rank, leaf.segment)
+            form = (tables.ranks[LEX].strings[leaf.form] if leaf.part and LEX in tables.ranks else None) or tables.form(
+                leaf.rank, leaf.segment
+            )
             own = [each for each in cat.readings if each.word == (number if len(leaves) > 1 else None)]
             for tag, lemma, feats, weight, _ in own or [(None, None, None, 0.0, None)]:
                 key = (form, tag or cat.stype or "X", lemma, feats)

@@ -10,8 +10,9 @@ from typing import Any
 from spacy.lang.fr import French
 from spacy.tokens import Doc
 
-from macaon_spacy.pipeline.binding import mark_blank
-from macaon_spacy.pipeline.component import Component
+from macaon_spacy.pipeline.binding import placeholder
+from macaon_spacy.pipeline.component import Component, TokenizerComponent
+from macaon_spacy.pipeline.tokenizer import TextTokenizer
 
 _Settings = dict[str, dict[str, Any]]
 
@@ -19,23 +20,28 @@ _Settings = dict[str, dict[str, Any]]
 class ChainingFrench(French):
     def __call__(self, text: Any, *, disable: Iterable[str] = (), component_cfg: _Settings | None = None) -> Doc:
         skipped, settings, starts = self._chained(disable, component_cfg)
-        return super().__call__(self._blank(text) if starts else text, disable=skipped, component_cfg=settings)
+        return super().__call__(self._deferred(text) if starts else text, disable=skipped, component_cfg=settings)
 
     def pipe(  # type: ignore[override]
-        self, texts: Iterable[Any], *, disable: Iterable[str] = (), component_cfg: _Settings | None = None, **options: Any
+        self,
+        texts: Iterable[Any],
+        *,
+        disable: Iterable[str] = (),
+        component_cfg: _Settings | None = None,
+        **options: Any,
     ) -> Iterator[Any]:
         if not options.get("as_tuples"):  # with tuples, spaCy calls this again on the texts alone
             disable, component_cfg, starts = self._chained(disable, component_cfg)
             if starts and options.get("n_process", 1) == 1:
-                texts = map(self._blank, texts)
+                texts = map(self._deferred, texts)
         return super().pipe(texts, disable=disable, component_cfg=component_cfg, **options)  # type: ignore[no-any-return]
 
-    def _blank(self, text: Any) -> Any:
-        return mark_blank(self.make_doc(text)) if isinstance(text, str) else text
+    def _deferred(self, text: Any) -> Any:
+        return placeholder(self.vocab, text) if isinstance(text, str) and 0 < len(text) <= self.max_length else text
 
     def _chained(self, disable: Iterable[str], settings: _Settings | None) -> tuple[Sequence[str], _Settings, bool]:
         """The components for spaCy to skip, the settings that hand them to the first of their chain, and
-        whether one of ours comes first.
+        whether the first chain makes the tokens, so that the tokenizer can be spared.
         """
         skipped, settings = [disable] if isinstance(disable, str) else list(disable), dict(settings or {})
         active = [(name, component) for name, component in self.pipeline if name not in skipped]
@@ -49,4 +55,6 @@ class ChainingFrench(French):
             else:
                 followers = []
                 settings[name] = {**settings.get(name, {}), "_followers": followers}
-        return skipped, settings, bool(active) and isinstance(active[0][1], Component)
+        first = [active[0][1], *settings.get(active[0][0], {}).get("_followers", ())] if active else []
+        is_standard = type(self.tokenizer) is TextTokenizer and any(type(each) is TokenizerComponent for each in first)
+        return skipped, settings, is_standard and isinstance(first[0], Component)

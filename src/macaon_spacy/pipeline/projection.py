@@ -8,7 +8,7 @@ from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc, MorphAnalysis, Span, SpanGroup
 from spacy.vocab import Vocab
 
-from macaon_spacy._kernels.layout import Layout, add_spans, set_morphs
+from macaon_spacy._kernels.layout import Hashes, Layout, add_spans, set_morphs
 from macaon_spacy.lattice.analysis import OUTSIDE, ud_tag
 from macaon_spacy.lattice.validation import MORPHO, SYNT, Rows
 from macaon_spacy.memo import Memo
@@ -28,10 +28,10 @@ class Projector:
     def __init__(self, vocab: Vocab) -> None:
         self.vocab = vocab
         # What is added inside a memory zone goes when it closes, so it must not be remembered.
-        self._hashes = Memo[str, int](vocab.strings.add, lambda: not vocab.in_memory_zone)  # type: ignore[attr-defined]
-        self._labels = Memo[str, int](lambda name: vocab.strings.add(name, allow_transient=False))  # type: ignore[call-arg]
-        self._pos = Memo[str, int](lambda tag: POS_IDS[ud_tag(tag)])
-        self._feats = Memo[str, int](lambda feats: vocab.morphology.add(feats.replace(" ", "|")))
+        self._hashes = Hashes(vocab.strings.add, lambda: not vocab.in_memory_zone)  # type: ignore[attr-defined]
+        self._labels = Hashes(lambda name: vocab.strings.add(name, allow_transient=False))  # type: ignore[call-arg]
+        self._pos = Hashes(lambda tag: POS_IDS[ud_tag(tag)])
+        self._feats = Hashes(lambda feats: vocab.morphology.add(feats.replace(" ", "|")))
         self._morphs = Memo[int, MorphAnalysis](lambda key: MorphAnalysis.from_id(vocab, key))
         self._group_labels = {
             MORPHO: Memo[str, int | None](lambda tag: self._labels[ud_tag(tag)]),

@@ -5,7 +5,7 @@ from spacy.vocab import Vocab
 
 from macaon_spacy.lattice.analysis import layout_of
 from macaon_spacy.lattice.data import Draft, LatticeData
-from macaon_spacy.pipeline.binding import Binding, offsets_of
+from macaon_spacy.pipeline.binding import Binding
 from macaon_spacy.pipeline.projection import Projector
 from macaon_spacy.pipeline.storage import StoresTables
 from macaon_spacy.stages.segmenter import Segmenter
@@ -26,7 +26,8 @@ class TextTokenizer(StoresTables):
         text = data.text or ""
         bounds = data.bounds if data.segmented or not text else self._segmenter.bounds(text)
         atoms = self._tokenizer.atoms(text, bounds)
-        doc = self._projector.new_doc(layout_of(data, atoms))
+        layout = layout_of(data, atoms)
+        doc = self._projector.new_doc(layout)
         draft = Draft(self._segmenter.grammar, self._tokenizer.grammar, bounds, atoms)
-        Binding(data._replace(draft=draft), True, frozenset(), offsets_of(doc)).attach(doc)
+        Binding(data._replace(draft=draft), True, frozenset(), layout.offsets()).attach(doc)
         return doc

@@ -6,7 +6,7 @@ from spacy.tokens import Doc
 from macaon_spacy.lattice.analysis import layout_of
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import MORPHO, PRELEX, SYNT
-from macaon_spacy.pipeline.binding import Binding, offsets_of
+from macaon_spacy.pipeline.binding import Binding
 from macaon_spacy.pipeline.carrying import carry_over
 from macaon_spacy.pipeline.projection import LAYERS, READINGS, SENTENCES, TAGS, Projector
 
@@ -36,13 +36,17 @@ def updated(doc: Doc, binding: Binding, data: LatticeData, projector: Projector,
             written = written.union(layers) - foreign
     elif layers or data.text is None or data.level(PRELEX) is not tokens_before:
         layout = layout_of(data, level)
-        has_tokens = layout.place(offsets) and (layout.text is data.text or layout.text == doc.text)
+        has_tokens = not binding.is_placeholder and layout.place(offsets)
+        has_tokens = has_tokens and (layout.text is data.text or layout.text == doc.text)
         if binding.own_tokens and not has_tokens:
             layers = LAYERS if data.segmented else LAYERS[1:]
             foreign = _foreign(doc, binding, layers, replaceable)
             old, doc = doc, projector.new_doc(layout)
-            carry_over(old, doc, written)
-            layout.place(offsets := offsets_of(doc))
+            if binding.is_placeholder:
+                doc._context = old._context  # type: ignore[attr-defined]
+            else:
+                carry_over(old, doc, written)
+            offsets = layout.offsets()
         written = written.difference(layers) | projector.project(doc, layout, layers, foreign, written)
     Binding(data, binding.own_tokens, written, offsets).attach(doc)
     return doc

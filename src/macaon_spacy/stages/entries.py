@@ -64,7 +64,9 @@ class UnitMaker:
         pieces, words = self._tokenizer.pieces(form), []
         for piece, stype, _, _ in pieces:
             contraction = self._contractions.get(piece.lower()) if len(pieces) > 1 else None
-            words += [Word(half, stype, piece) for half in contraction["words"]] if contraction else [Word(piece, stype)]
+            words += (
+                [Word(half, stype, piece) for half in contraction["words"]] if contraction else [Word(piece, stype)]
+            )
         return words
 
     def inner_tags(self, words: Sequence[Word], tag: str, expected: Sequence[Collection[str]] = ()) -> Words:
@@ -77,7 +79,12 @@ class UnitMaker:
                 for inner, state, _, emission in analyses:
                     transition, following = self._hmm.step(row, state)
                     # A compound is seldom a sentence's start, so its first transition says nothing.
-                    total = score + emission + (transition if tags else 0) + _UNEXPECTED * bool(wanted and inner not in wanted)
+                    total = (
+                        score
+                        + emission
+                        + (transition if tags else 0)
+                        + _UNEXPECTED * bool(wanted and inner not in wanted)
+                    )
                     paths[following] = max(paths.get(following, (-1e30, ())), (total, (*tags, inner)))
         return max(paths.values())[1]
 
@@ -120,7 +127,10 @@ def _expected_tags(words: Sequence[Word], tag: str) -> list[Collection[str]]:
     if tag == "PROPN":
         return [("PROPN",) if word.form[0].isupper() and word.stype != "elision" else () for word in words]
     if tag == "NOUN":
-        return [("NOUN", "ADJ"), *[("NOUN", "PROPN", "ADJ", "ADP", "DET", "NUM", "VERB_PP", "VERB_INF")] * len(words[1:])]
+        return [
+            ("NOUN", "ADJ"),
+            *[("NOUN", "PROPN", "ADJ", "ADP", "DET", "NUM", "VERB_PP", "VERB_INF")] * len(words[1:]),
+        ]
     expected[-1 if tag in ("ADP", "SCONJ") else 0] = (tag, "ADP") if tag != "SCONJ" else (tag,)
     return expected
 

@@ -54,7 +54,9 @@ class Stage(ABC):
     def _feeder(self) -> "Stage":
         assert self.previous is not None
         names = [setting.name for setting in STAGES[self.previous.name].settings]
-        return self.previous(**{key: self.settings[key] for key in ("model", "caseless") if key in names and key in self.settings})
+        return self.previous(
+            **{key: self.settings[key] for key in ("model", "caseless") if key in names and key in self.settings}
+        )
 
     def resource(self, name: str) -> Resource:
         if name not in self.resources:

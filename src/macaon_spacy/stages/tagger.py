@@ -13,7 +13,7 @@ from macaon_spacy.lattice.validation import LEX, MORPHO
 from macaon_spacy.stages.lexer import Lexer
 from macaon_spacy.stages.stage import Stage, required_level
 
-DEFAULT_BEAM = 5.0
+_BEAM = 4.0
 _WIDEST_BEAM = 100.0
 
 
@@ -34,13 +34,20 @@ class Tagger(Stage):
     def _run(self, data: LatticeData) -> LatticeData:
         beam, nbest = self.settings["beam"], self.settings["nbest"]
         if nbest in (None, search.ALL):
-            default = DEFAULT_BEAM if nbest is None else inf
-            return data.stamped(self.name, top=self._tag(data, [default if beam is None else beam] * data.sentence_count))
+            default = self._default_beam if nbest is None else inf
+            return data.stamped(
+                self.name, top=self._tag(data, [default if beam is None else beam] * data.sentence_count)
+            )
         return self._with_level(data, self._tag_best(data, nbest, inf if beam is None else beam))
+
+    @property
+    def _default_beam(self) -> float:
+        """The scale stretches the gaps between the input's words, so the beam grows with it."""
+        return _BEAM + max(1.0, float(self.settings["input_scale"]))
 
     def _tag_best(self, data: LatticeData, count: int, limit: float) -> Level:
         """The whole product with the HMM can be huge, so each sentence's beam widens until it holds the n best."""
-        beams = [min(DEFAULT_BEAM, limit)] * data.sentence_count
+        beams = [min(self._default_beam, limit)] * data.sentence_count
         unsure = set(range(data.sentence_count))
         while True:
             level = self._tag(data, beams)
@@ -53,7 +60,9 @@ class Tagger(Stage):
 
     def _tag(self, data: LatticeData, beams: list[float]) -> Level:
         lexicon, hmm = self.resource("lexicon").kernel, self.resource("transitions").kernel
-        return tag(required_level(data, LEX), lexicon, hmm, self.settings["input_scale"], beams, self._is_caseless(data))
+        return tag(
+            required_level(data, LEX), lexicon, hmm, self.settings["input_scale"], beams, self._is_caseless(data)
+        )
 
 
 def _holds_best(tables: Tables, sentence: int, beam: float, count: int) -> bool:

@@ -48,13 +48,18 @@ class Tokenizer(GrammarStage):
         if stem and matches[0][2] != len(stem):
             return [(word, "hyphenated", 0, 1)]
         spans = [(label, start - len(stem), end - len(stem)) for label, start, end in matches[len(stem) :]]
-        pieces = [(word[start:end], label or "symbol", start / len(word), end / len(word)) for label, start, end in spans]
+        pieces = [
+            (word[start:end], label or "symbol", start / len(word), end / len(word)) for label, start, end in spans
+        ]
         return pieces or [(word, "symbol", 0, 1)]
 
     def type_of(self, token: str) -> str:
         """The type of a token that must stay whole."""
         pieces = self.pieces(token)
-        return pieces[0][1] if len(pieces) == 1 else "word" if token[0].isalpha() else "code"
+        return pieces[0][1] if len(pieces) == 1 else "word" if token[:1].isalpha() else "code"
+
+    def _cut(self, word: str, is_whole: bool) -> list[tuple[str, str, float, float]]:
+        return [(plain(word).text or word, self.type_of(word), 0, 1)] if is_whole else self.pieces(word)
 
     def types(self) -> list[str]:
         return sorted({*Strings.mapped(self.resource("tokens").table, "labels"), "symbol", "code"})
@@ -62,7 +67,7 @@ class Tokenizer(GrammarStage):
     def _run(self, data: LatticeData) -> LatticeData:
         atoms = data.complete_level(PRELEX)
         if atoms is not None:
-            return self._with_level(data, retokenized(atoms, self.pieces, data.timed))
+            return self._with_level(data, retokenized(atoms, self._cut, data.timed))
         if data.text is None and data.sentence_count:
             raise MacaonError("the input has neither a text nor a whole pre-lexical level; give it one of the two")
         if (draft := data.draft) and (draft.token_grammar, draft.bounds) == (self.grammar, data.bounds):

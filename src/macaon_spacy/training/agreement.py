@@ -121,7 +121,9 @@ class Agreement:
                     contexts.append(after)
                 following.append(numbers[after])
                 scores.append(round(16 * sum(score(*event) for event in self._events(context, word))) / 16)
-        return pack("agreement", {"score": reals(scores), "context_after": integers(following)}, classes=len(self.numbers))
+        return pack(
+            "agreement", {"score": reals(scores), "context_after": integers(following)}, classes=len(self.numbers)
+        )
 
 
 def _smoothed(counts: Counter[str], value: str, lower: float) -> float:

@@ -94,7 +94,9 @@ def train(
     return made
 
 
-def _merged(lefff: list[SourceEntry], dela: Iterator[SourceEntry], frequencies: Mapping[str, float]) -> list[SourceEntry]:
+def _merged(
+    lefff: list[SourceEntry], dela: Iterator[SourceEntry], frequencies: Mapping[str, float]
+) -> list[SourceEntry]:
     """All of Lefff and DELA's compounds, with DELA's simple words where Lefff lacks them and texts have them.
 
     DELA's compounds come first, and replace Lefff's, whose genders have slips.
@@ -104,6 +106,8 @@ def _merged(lefff: list[SourceEntry], dela: Iterator[SourceEntry], frequencies: 
     for entry in dela:
         if " " in entry.form:
             compounds.append(entry)
+        elif entry.tag == "NUM" and (entry.form.lower(), "DET") in listed:  # DELA files numerals under determiners
+            continue
         elif (entry.form, entry.tag) not in listed and (entry.form in frequencies or "-" in entry.form):
             simple.append(entry)
     replaced = {(entry.form, entry.tag) for entry in compounds}

@@ -73,7 +73,9 @@ def _unit(
         inner = maker.inner_tags(words, first.tag, [_STRUCTURE[letter] for letter in structure])
         head = head_of(inner, first.tag)
     # The tagger weighs the inner tags itself, so the odds are those given these tags.
-    units, others = (sum(n for (tags, at), n in seen.items() if tags == inner and (at is None) == no) for no in (False, True))
+    units, others = (
+        sum(n for (tags, at), n in seen.items() if tags == inner and (at is None) == no) for no in (False, True)
+    )
     readings: dict[tuple[str, str, str], float] = {}
     for entry, _ in entries:
         rate = rates.get(entry.tag, 0.5)

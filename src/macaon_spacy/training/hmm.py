@@ -20,7 +20,13 @@ _OWN_STATE = 25  # occurrences of a function word
 _OWN_STATE_FOR_CONTENT = 80
 _OWN_ROW = 2.0  # occurrences of a history
 _CONTENT_TAGS = ("NOUN", "PROPN", "ADJ", "NUM", "X")
-_CLASS_FEATURES = {"NOUN": ("Number",), "ADJ": ("Number",), "DET": ("Number",), "VERB": ("Number",), "VERB_PP": ("Number",)}
+_CLASS_FEATURES = {
+    "NOUN": ("Number",),
+    "ADJ": ("Number",),
+    "DET": ("Number",),
+    "VERB": ("Number",),
+    "VERB_PP": ("Number",),
+}
 _SMOOTHING = 5.0
 
 # A tag, and a word's key or an inflection class.

@@ -78,7 +78,8 @@ class LexiconBuilder:
         form = key.split("\t")[0]
         lemmas = [form[: len(form) - each.strip] + (each.ending or "") if form else "" for each in paradigm]
         classed = tuple(
-            (each, self._agreement.number(key, tag, lemma, each.feats)) for each, lemma in zip(paradigm, lemmas, strict=True)
+            (each, self._agreement.number(key, tag, lemma, each.feats))
+            for each, lemma in zip(paradigm, lemmas, strict=True)
         )
         number = self._paradigms.setdefault(classed, len(self._paradigms))
         return self._tags.index(tag), self.states.of(key, tag, paradigm), number
@@ -116,6 +117,5 @@ class LexiconBuilder:
 def _costs(probabilities: Mapping[str, list[float]]) -> dict[str, tuple[int, ...]]:
     """In quarters, so that many words share a profile."""
     return {
-        tag: tuple(round(-4 * log(p)) if p else _IMPOSSIBLE for p in column)
-        for tag, column in probabilities.items()
+        tag: tuple(round(-4 * log(p)) if p else _IMPOSSIBLE for p in column) for tag, column in probabilities.items()
     }

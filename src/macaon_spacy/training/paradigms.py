@@ -101,7 +101,9 @@ class Paradigms:
         else:
             total = sum(share for share, _ in listed.values())
             lemmas = ((_edit(form, None if tag == "PROPN" else lemma), *facts) for lemma, facts in listed.items())
-            paradigm = self._of_lemmas(tag, tuple((edit, round(share / total, 2), feats) for edit, share, feats in lemmas))
+            paradigm = self._of_lemmas(
+                tag, tuple((edit, round(share / total, 2), feats) for edit, share, feats in lemmas)
+            )
         return self._with_counts(paradigm, key, tag) if (key, tag) in self._lemmas else paradigm
 
     def _mix_lemmas(self, tag: str, lemmas: tuple[tuple[_Edit, float, tuple[str, ...]], ...]) -> Paradigm:

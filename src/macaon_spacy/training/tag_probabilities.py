@@ -20,7 +20,7 @@ _COMMON_ENDING = 12  # words
 _GUESS_WEIGHT = (1.0, 1.0, 1.0)  # in occurrences, by case
 _REGULARISATION = 1.0
 _LEAST_PROBABILITY = 0.002
-_LEAST_FOR_UNLISTED_TAG = 0.01
+_LEAST_FOR_UNLISTED_TAG = 0.015
 
 
 class Clues(NamedTuple):
@@ -115,7 +115,7 @@ class TagProbabilities:
         capital = (seen[CAPITALISED:].sum() + expected) / (seen.sum() + 1)
         table = np.vstack([table, capital * table[CAPITALISED] + (1 - capital) * table[LOWER]])
         is_listed = np.array([tag in listed for tag in self._tags])
-        kept = (table >= _LEAST_FOR_UNLISTED_TAG) | (seen.sum(axis=0) > 0) & (table >= _LEAST_PROBABILITY / 10)
+        kept = (table >= _LEAST_FOR_UNLISTED_TAG) | (seen.sum(axis=0) > 0) & (table >= _LEAST_PROBABILITY)
         # The lexicon's tags stay possible, however unlikely; but a name needs its capital.
         kept |= is_listed & ((np.array(self._tags) != "PROPN") | (np.arange(len(table)) != LOWER)[:, None])
         table = np.where(kept, np.maximum(table, _LEAST_PROBABILITY / (1 + seen.sum())), 0)

@@ -63,7 +63,9 @@ class Vocabulary:
         return shares
 
 
-def _reading_shares(entries: Mapping[str, list[SourceEntry]], frequencies: Mapping[str, float]) -> dict[str, list[float]]:
+def _reading_shares(
+    entries: Mapping[str, list[SourceEntry]], frequencies: Mapping[str, float]
+) -> dict[str, list[float]]:
     """How a form's frequency divides among its entries, without any annotation.
 
     A form's frequency is modelled as the sum, over its entries, of the lemma's frequency times that of

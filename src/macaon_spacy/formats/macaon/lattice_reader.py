@@ -195,7 +195,11 @@ class LatticeReader:
             if segment.get("id") is None or places.setdefault(string(segment, "id"), at) != at:
                 raise fail(segment, "has no id, or that of an earlier segment; give it one of its own")
         needs = {
-            at: [places[name] for elt in segment.iter("elt") if (name := string(elt, "segref")) in places and not self._below(rank, name)]
+            at: [
+                places[name]
+                for elt in segment.iter("elt")
+                if (name := string(elt, "segref")) in places and not self._below(rank, name)
+            ]
             for at, segment in enumerate(segments)
         }
         if all(other < at for at, others in needs.items() for other in others):
@@ -233,10 +237,14 @@ class LatticeReader:
             builder.add_sequence()
             for elt, known in pairs:
                 part, is_head = _whole(elt, "part", 0, 256), elt.get("head") in ("yes", "true", "1")
-                builder.add_element(known.rank, known.number, self._weight(elt), form=string(elt, "form"), part=part, head=is_head)
+                builder.add_element(
+                    known.rank, known.number, self._weight(elt), form=string(elt, "form"), part=part, head=is_head
+                )
         for each in readings:
             word = _whole(each, "word", 0) - 1 if each.get("word") else WHOLE
-            builder.add_reading(string(each, "tag"), string(each, "lemma"), string(each, "feats"), self._weight(each), word)
+            builder.add_reading(
+                string(each, "tag"), string(each, "lemma"), string(each, "feats"), self._weight(each), word
+            )
 
     def _implied_form(self, rank: int, start: float, end: float, children: list[_Known]) -> str | None:
         first = self._bounds[-2]
@@ -275,7 +283,9 @@ class LatticeReader:
             segment = NONE if name is None else self._known[rank][name].number
             arcs.append((self._weight(trans), _whole(trans, "o"), _whole(trans, "d"), segment, self._note(trans)))
         with located(f"line {fsm.sourceline}: <fsm>"):
-            automaton, dropped = named_automaton(arcs, _whole(start, "n"), {_whole(each, "n"): self._weight(each) for each in accepts})
+            automaton, dropped = named_automaton(
+                arcs, _whole(start, "n"), {_whole(each, "n"): self._weight(each) for each in accepts}
+            )
         if dropped:
             warnings.warn(f"line {fsm.sourceline}: {dropped} transitions lie on no path and are left out", stacklevel=2)
         return automaton

@@ -40,7 +40,12 @@ VOCABULARY = {
 }
 _ILLEGAL = "\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff"
 _TO_ESCAPE = re.compile(f"[{_ILLEGAL}\\\\]")
-_PARSER_SETTINGS: dict[str, Any] = {"resolve_entities": "internal", "no_network": True, "load_dtd": False, "huge_tree": True}
+_PARSER_SETTINGS: dict[str, Any] = {
+    "resolve_entities": "internal",
+    "no_network": True,
+    "load_dtd": False,
+    "huge_tree": True,
+}
 
 
 def pull_parser(**settings: Any) -> Any:

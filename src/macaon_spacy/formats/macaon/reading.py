@@ -16,7 +16,9 @@ from macaon_spacy.formats.macaon.markup import CORPUS, Element, fail, pull_parse
 from macaon_spacy.formats.options import flag
 from macaon_spacy.formats.source import Item, Source
 
-_START = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|macaon|(?!(s|sil|unk|UNK|eps)>)[A-Za-z_][\w:.-]*(\s+[\w:.-]+\s*=|\s*/?>))")
+_START = re.compile(
+    r"\s*<(\?xml|!--|!DOCTYPE|macaon|(?!(s|sil|unk|UNK|eps)>)[A-Za-z_][\w:.-]*(\s+[\w:.-]+\s*=|\s*/?>))"
+)
 _DECLARED = re.compile(r"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
@@ -37,7 +39,11 @@ def events(source: Source, **settings: Any) -> Iterator[tuple[str, Element]]:
         root = parser.close()
     except etree.XMLSyntaxError as error:
         cause = re.sub(r"(, (see|use|try) .*?)?, line \d+, column \d+$", "", error.msg.strip(), flags=re.DOTALL)
-        remedy = "external entities are never opened, so put the text in the file" if "not defined" in cause else "correct the file, or check that it is whole"
+        remedy = (
+            "external entities are never opened, so put the text in the file"
+            if "not defined" in cause
+            else "correct the file, or check that it is whole"
+        )
         raise MacaonError(f"line {error.lineno}: cannot parse the XML ({cause}); {remedy}") from None
     yield from parser.read_events()
     yield "close", root
@@ -48,7 +54,9 @@ def _declared_encoding(name: str) -> str | None:
         # A file that could be read as ASCII up to here is not in UTF-16, whatever it says.
         return None if codecs.lookup(name).name.startswith(("utf-16", "utf-32")) else name
     except LookupError:
-        raise MacaonError(f"line 1: the declared encoding {name} is unknown; name another with {flag('encoding')}") from None
+        raise MacaonError(
+            f"line 1: the declared encoding {name} is unknown; name another with {flag('encoding')}"
+        ) from None
 
 
 def read(source: Source) -> Iterator[Item]:

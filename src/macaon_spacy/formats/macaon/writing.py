@@ -44,7 +44,10 @@ class _LatticeWriter:
 
     def _unique_ids(self) -> dict[int, list[str]]:
         """Identifiers that came with the input stay; ours give way to them."""
-        given = {rank: [self._strings[rank][at] for at in table.segments["id"].tolist()] for rank, table in self._ranks.items()}
+        given = {
+            rank: [self._strings[rank][at] for at in table.segments["id"].tolist()]
+            for rank, table in self._ranks.items()
+        }
         taken = set(chain.from_iterable(given.values()))
 
         def free(name: str) -> str:
@@ -109,7 +112,12 @@ class _LatticeWriter:
     def _segment(self, parent: Element, rank: int, table: Rank, index: int) -> None:
         row, strings = table.segment(index), self._strings[rank]
         kept = table.extra(row.extra)
-        values = {"id": self._ids[rank][index], "type": strings[row.type], "stype": strings[row.stype], "form": strings[row.form]}
+        values = {
+            "id": self._ids[rank][index],
+            "type": strings[row.type],
+            "stype": strings[row.stype],
+            "form": strings[row.form],
+        }
         for name, value in (("start", row.start), ("end", row.end - (not self._data.timed))):
             values[name] = None if isnan(value) else number(value)
         segment = self._keep(new_element(parent, "segment", values), kept.get("."))
@@ -118,7 +126,9 @@ class _LatticeWriter:
             for place, each in enumerate(elements):
                 values = {"segref": self._ids[each.rank][each.segment], "w": _weight(each.weight)}
                 values |= {"head": "yes" if each.head else None, "part": str(each.part) if each.part else None}
-                self._keep(new_element(sequence, "elt", {**values, "form": strings[each.form]}), kept.get(f"s{at}e{place}"))
+                self._keep(
+                    new_element(sequence, "elt", {**values, "form": strings[each.form]}), kept.get(f"s{at}e{place}")
+                )
         for at, (weight, word, tag, lemma, feats) in enumerate(table.readings(row)):
             values = {"word": None if word == WHOLE else str(word + 1), "tag": tag, "lemma": lemma, "feats": feats}
             self._keep(new_element(segment, "reading", {**values, "w": _weight(weight)}), kept.get(f"r{at}"))
@@ -127,7 +137,10 @@ class _LatticeWriter:
         fsm = self._keep(new_element(section, "fsm", {"n": str(len(arcs))}), kept.get("fsm"))
         self._keep(new_element(fsm, "start", {"n": "0"}), kept.get("start"))
         self._keep(new_element(fsm, "accept", {"n": str(states - 1)}), kept.get("accept"))
-        ltrans, noted = self._keep(new_element(fsm, "ltrans", {}), kept.get("ltrans")), self._data.markup.get("arcs", NOTHING)
+        ltrans, noted = (
+            self._keep(new_element(fsm, "ltrans", {}), kept.get("ltrans")),
+            self._data.markup.get("arcs", NOTHING),
+        )
         for weight, source, target, segment, note in arcs:
             values = {"o": str(source), "d": str(target), "i": None if segment == NONE else self._ids[rank][segment]}
             values["w"] = number(weight)

@@ -14,14 +14,13 @@ from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.graph import Scales, arc_rows, check_size, is_word, word_lattice
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.slf.strings import unescaped, unquoted
-from macaon_spacy.formats.source import Item, Source
+from macaon_spacy.formats.source import LEAST_PROBABILITY, Item, Source
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import NONE, Rows
 
 _LONG_NAMES = {"V": "VERSION", "U": "UTTERANCE", "S": "SUBLAT", "N": "NODES", "L": "LINKS"}
 _HEADER_LINE = re.compile(r"(.*\s)?(VERSION|UTTERANCE|SUBLAT|NODES|LINKS|V|N|L|lmscale|base|start|I|J)=\S")
 _LOG_SCORES = ("acoustic", "language", "pronunciation")
-_LEAST_POSTERIOR = 1e-30
 
 # A link with all that it needs, so that the links of a sub-lattice can be copied into another.
 _LINK = np.dtype(
@@ -103,8 +102,10 @@ class _Header:
     def to_natural_log(self, scores: Rows) -> Rows:
         base = self.real("base", 1)
         if base < 0 or (base == 0 and (scores < 0).any()):
-            raise MacaonError("base= is negative, or is 0 (probabilities) while a score is negative; correct the header")
-        result: Rows = np.log(np.maximum(scores, _LEAST_POSTERIOR)) if base == 0 else scores * (log(base) or 1)
+            raise MacaonError(
+                "base= is negative, or is 0 (probabilities) while a score is negative; correct the header"
+            )
+        result: Rows = np.log(np.maximum(scores, LEAST_PROBABILITY)) if base == 0 else scores * (log(base) or 1)
         return result
 
 
@@ -128,11 +129,17 @@ class _Reader:
             scales = scales._replace(acoustic=0.0)
         else:
             factors = (scales.acoustic, scales.language, header.real("prscale", 1))
-            weights = sum(factor * np.nan_to_num(links[name]) for factor, name in zip(factors, _LOG_SCORES, strict=True))
-        arcs = arc_rows(links["source"], links["target"], links["word"], weights + scales.penalty * links["is_penalised"])
+            weights = sum(
+                factor * np.nan_to_num(links[name]) for factor, name in zip(factors, _LOG_SCORES, strict=True)
+            )
+        arcs = arc_rows(
+            links["source"], links["target"], links["word"], weights + scales.penalty * links["is_penalised"]
+        )
         times = np.stack([links["start"], links["end"]], axis=1)
         scores = {name: links[name].copy() for name in (*_LOG_SCORES, "posterior")}
-        return word_lattice(Automaton.from_arcs(arcs, nodes, start, end), list(self._words), times, scores, scales)
+        return word_lattice(
+            Automaton.from_arcs(arcs, nodes, start, end), [(word, None) for word in self._words], times, scores, scales
+        )
 
     def graph(self, block: _Block, header: _Header) -> _Graph:
         if block.problem:
@@ -208,7 +215,9 @@ def _in_order(rows: Rows, count: int, kind: str) -> Rows:
         raise MacaonError(f"the header announces {count} {kind}s, but there are {len(rows)}: {cause}; write it again")
     rows = rows[np.argsort(rows["number"], kind="stable")]
     for line, number in rows[rows["number"] != np.arange(count)][["line", "number"]][:1].tolist():
-        raise MacaonError(f"line {line}: {kind} {number} is out of turn; number the {kind}s once each, from 0 to {count - 1}")
+        raise MacaonError(
+            f"line {line}: {kind} {number} is out of turn; number the {kind}s once each, from 0 to {count - 1}"
+        )
     return rows
 
 
@@ -222,7 +231,9 @@ def _check_links(links: Rows, nodes: int, is_open: bool) -> None:
     if is_open and len(links) > 1:
         missing = [np.isnan(links[name]) for name in (*_LOG_SCORES, "posterior")] + [links["word"] == NONE]
         if any(each[-1] and not each[:-1].any() for each in missing):
-            raise MacaonError(f"line {links['line'][-1]}: the last link is incomplete: the file is cut off; write it again")
+            raise MacaonError(
+                f"line {links['line'][-1]}: the last link is incomplete: the file is cut off; write it again"
+            )
 
 
 def _edges(header: _Header, links: Rows, times: Rows) -> tuple[int, int]:
@@ -240,13 +251,15 @@ def _edges(header: _Header, links: Rows, times: Rows) -> tuple[int, int]:
         if len(candidates) > 1:
             candidates = candidates[~(sign * times[candidates] < (sign * times[candidates]).max())]
         if len(candidates) > 1:
-            raise MacaonError(f"nodes {candidates[0]} and {candidates[1]} could both be the {name}; add {name}= to the header")
+            raise MacaonError(
+                f"nodes {candidates[0]} and {candidates[1]} could both be the {name}; add {name}= to the header"
+            )
         found.append(int(candidates[0]) if len(candidates) else 0)  # with none, there is a cycle to report
     return found[0], found[1]
 
 
 def _conditional_logs(links: Rows, nodes: int) -> Rows:
     """log P(link | its source), which add up along a path to the path's own posterior."""
-    posteriors = np.maximum(np.nan_to_num(links["posterior"], nan=1.0), _LEAST_POSTERIOR)
+    posteriors = np.maximum(np.nan_to_num(links["posterior"], nan=1.0), LEAST_PROBABILITY)
     result: Rows = np.log(posteriors / np.bincount(links["source"], posteriors, nodes)[links["source"]])
     return result

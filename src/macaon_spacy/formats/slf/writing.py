@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from math import isnan, nan
+from math import isnan
 
 from macaon_spacy.formats.flat import Flat, FlatArc, flattened, number
 from macaon_spacy.formats.graph import Scales
@@ -14,7 +14,7 @@ from macaon_spacy.lattice.data import LatticeData
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
     for flat in flattened(lattices, options):
         is_scored = any(flat.score(arc, name) is not None for arc in flat.arcs for name in ("acoustic", "language"))
-        scales = Scales(*flat.data.markup.get("scales", ())) if is_scored else None
+        scales = flat.scales if is_scored else None
         times, links = _layout(flat)
         lines = ["VERSION=1.0", f"UTTERANCE={quoted(flat.name)}"]
         if scales:
@@ -30,7 +30,9 @@ def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
 def _fields(flat: Flat, arc: FlatArc, scales: Scales | None) -> str:
     """The recogniser's scores are kept, and `r=` makes up the rest of the weight. With none, the weight is `l=`."""
     fields = ["W=" + ("!NULL" if arc.word is None else quoted(arc.word))]
-    scores = {letter: flat.score(arc, name) for letter, name in zip("alp", ("acoustic", "language", "posterior"), strict=True)}
+    scores = {
+        letter: flat.score(arc, name) for letter, name in zip("alp", ("acoustic", "language", "posterior"), strict=True)
+    }
     if scales is None:
         scores["l"] = arc.weight
     else:
@@ -42,17 +44,9 @@ def _fields(flat: Flat, arc: FlatArc, scales: Scales | None) -> str:
 
 def _layout(flat: Flat) -> tuple[list[float], list[tuple[int, int, FlatArc | None]]]:
     """The time of each node, and the links. A word that cannot use its state's node gets one of its own."""
-    times, entering = [nan] * flat.states, defaultdict(set)
+    times, entering = flat.state_times(), defaultdict(set)
     for arc in flat.arcs:
         entering[arc.target].add(arc.word)
-        if isnan(times[arc.target]):
-            times[arc.target] = arc.end
-    for arc in flat.arcs:
-        if isnan(times[arc.source]):
-            times[arc.source] = arc.start
-    for arc in flat.arcs:
-        if isnan(times[arc.target]):
-            times[arc.target] = times[arc.source]
     is_direct = [len(entering[state]) == 1 for state in range(flat.states)]
     for arc in flat.arcs:
         is_direct[arc.target] &= arc.end == times[arc.target] or isnan(arc.end)

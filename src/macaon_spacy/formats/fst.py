@@ -1,0 +1,93 @@
+"""AT&T and OpenFst text, with tropical or log costs. Several automata are told apart by a key line, as in Kaldi."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain, islice
+
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.formats.flat import flattened, key, number
+from macaon_spacy.formats.graph import WordGraph
+from macaon_spacy.formats.options import Options, flag
+from macaon_spacy.formats.source import NUMBER, Item, Source, fields_of, real, whole
+from macaon_spacy.formats.symbols import LabelReader, LabelWriter
+from macaon_spacy.lattice.data import LatticeData
+
+_Rows = list[tuple[int, list[str]]]
+_ARC = rf"\d+[ \t]+\d+([ \t]+[^ \t]+){{1,2}}([ \t]+{NUMBER})?"
+_INFINITY = ("Infinity", "inf", "INF")
+
+
+def detect(source: Source) -> bool:
+    arcs = [line.split() for line in source.head_lines if re.fullmatch(_ARC, line[:2000])]
+    # "12 500 euros" has the shape of an arc, but in an automaton a line starts where another ends.
+    is_joined = not {arc[1] for arc in arcs}.isdisjoint(line.split()[0] for line in source.head_lines)
+    return is_joined and source.mostly(rf"{_ARC}|\d+([ \t]+({NUMBER}|Infinity))?")
+
+
+def read(source: Source) -> Iterator[Item]:
+    labels, name, rows = LabelReader(source.options), None, _Rows()
+    for line, text in source.lines():
+        fields = fields_of(text)
+        if len(fields) == 1 and not fields[0].isdigit():
+            if rows or name is not None:
+                yield Item(name, partial(_lattice, rows, labels, source.options))
+            name, rows = fields[0], []
+        elif fields:
+            rows.append((line, fields))
+    if rows or name is not None:
+        yield Item(name, partial(_lattice, rows, labels, source.options))
+
+
+def _label_columns(rows: _Rows, options: Options) -> int:
+    widths = {len(fields) for _, fields in rows}
+    if options.fst_type:
+        return 1 if options.fst_type == "acceptor" else 2
+    if 5 in widths or not all(re.fullmatch(NUMBER, fields[3]) for _, fields in rows if len(fields) == 4):
+        return 2
+    if 3 in widths or 4 not in widths or not all(fields[3].isdigit() for _, fields in rows if len(fields) == 4):
+        return 1
+    raise MacaonError(f"four columns may be a weighted acceptor or a transducer; say which with {flag('fst_type')}")
+
+
+def _lattice(rows: _Rows, labels: LabelReader, options: Options) -> LatticeData:
+    graph, columns = WordGraph(options), _label_columns(rows, options)
+    if not rows:
+        raise MacaonError("there is no state; the file may be cut off, so write it again")
+    arcs = [(line, fields) for line, fields in rows if len(fields) > 2]
+    for line, fields in arcs:
+        if len(fields) - columns not in (2, 3):
+            kind = "a transducer" if columns == 2 else "an acceptor"
+            raise MacaonError(f"line {line}: {len(fields)} columns are no arc of {kind}; correct the line")
+        if columns == 2 and fields[2] != fields[3] and options.side is None:
+            raise MacaonError(f"line {line}: the two labels differ; choose the side of the words with {flag('side')}")
+    column = 3 if columns == 2 and options.side == "output" else 2
+    labels.inspect(fields[column] for _, fields in arcs)
+    for line, fields in arcs:
+        cost = fields[2 + columns] if len(fields) > 2 + columns else "0"
+        if cost not in _INFINITY:
+            word = labels.word(fields[column], line)
+            graph.add(whole(fields[0], line), whole(fields[1], line), word, 0.0 - real(cost, line, "a cost"))
+    finals = {
+        whole(fields[0], line): 0.0 - real(fields[1], line, "a cost") if len(fields) == 2 else 0.0
+        for line, fields in rows
+        if len(fields) == 1 or (len(fields) == 2 and fields[1] not in _INFINITY)
+    }
+    return graph.lattice(whole(rows[0][1][0], rows[0][0]), finals)
+
+
+def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
+    """Five columns, which no reader can mistake. One automaton alone has no key, so `fstcompile` takes it."""
+    labels, remaining = LabelWriter(options), flattened(lattices, options, as_tokens=not options.with_tags)
+    first = list(islice(remaining, 2))
+    for flat in chain(first, remaining):
+        lines = []
+        for arc in flat.arcs:
+            output = arc.tag if options.with_tags and arc.tag else arc.word
+            lines.append(
+                f"{arc.source}\t{arc.target}\t{labels.label(arc.word)}\t{labels.label(output)}\t{number(-arc.weight)}"
+            )
+        lines.append(f"{flat.states - 1}\n")
+        name = f"utterance_{flat.name}" if flat.name.isdigit() else key(flat.name)  # a number would be a state
+        yield "\n".join([name, *lines, ""] if len(first) > 1 else lines)
+    labels.finish()

@@ -1,0 +1,95 @@
+"""Python Lattice Format (Moses, cdec, Joshua): one lattice on each line, as nested tuples."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import groupby
+from math import exp
+
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.formats.flat import flattened, number
+from macaon_spacy.formats.graph import WordGraph, is_word, spoken
+from macaon_spacy.formats.options import Options, flag
+from macaon_spacy.formats.source import NUMBER, Item, Source, fields_of, log_of, real, whole
+from macaon_spacy.lattice.data import LatticeData
+
+_START = re.compile(r"""\s*\(\s*\(\s*\(\s*['"]""")
+_QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
+_ARC = re.compile(rf"""\(\s*({_QUOTED})\s*,((?:[^()'"]|{_QUOTED})*+)\)[\s,]*""")
+_OPEN, _CLOSE = re.compile(r"\s*\(\s*"), re.compile(r"\)[\s,]*")
+_NAME = re.compile(rf"(?:{_QUOTED})\s*:|[^\s,=]++=|[{{}}]")
+
+
+def detect(source: Source) -> bool:
+    return any(map(_START.match, source.head_lines))
+
+
+def read(source: Source) -> Iterator[Item]:
+    # A negative score near the start tells that the whole file has logarithms.
+    kind = source.options.score_type or ("log" if re.search(rf"""['"]\s*,\s*-{NUMBER}\s*,""", source.head) else None)
+    for line, text in source.lines():
+        yield Item(source.numbered(line), partial(_lattice, text, line, kind, source.options))
+
+
+def _nodes(text: str, line: int) -> Iterator[list[re.Match[str]]]:
+    def expect(pattern: re.Pattern[str], at: int) -> int:
+        if not (match := pattern.match(text, at)):
+            raise MacaonError(
+                f"line {line}, column {at + 1}: expected a bracket or ('word', score, jump); correct the line"
+            )
+        return match.end()
+
+    at = expect(_OPEN, 0)
+    while text[at : at + 1] == "(":
+        at, arcs = expect(_OPEN, at), []
+        while arc := _ARC.match(text, at):
+            arcs.append(arc)
+            at = arc.end()
+        at = expect(_CLOSE, at)
+        yield arcs
+    if expect(_CLOSE, at) < len(text):
+        raise MacaonError(f"line {line}: text follows the lattice; put one lattice on each line")
+
+
+def _lattice(text: str, line: int, kind: str | None, options: Options) -> LatticeData:
+    graph = WordGraph(options)
+    if not re.match(r"\s*\(\s*[()]", text):  # a plain sentence
+        return graph.lattice(0, {graph.add_chain(0, map(spoken, fields_of(text))): 0.0})
+    nodes, arcs = list(_nodes(text, line)), []
+    for node, leaving in enumerate(nodes):
+        for arc in leaving:
+            *scores, jump = _NAME.sub(" ", arc[2]).replace(",", " ").split() or [""]
+            target = node + whole(jump, line, "a jump")
+            if not node < target <= len(nodes):
+                raise MacaonError(f"line {line}: the arc {arc[1][:40]} jumps to no later node; correct its last number")
+            word = re.sub(r"\\(.)", r"\1", arc[1][1:-1]) if is_word(arc[1][1:-1]) else None
+            arcs.append((node, target, word, [real(each, line, "a score") for each in scores]))
+    all_scores = [score for *_, scores in arcs for score in scores]
+    if kind is None and max(all_scores, default=0) > 0 and min(all_scores) >= 0:
+        if set(all_scores) != {1}:
+            raise MacaonError(
+                f"line {line}: the scores may be probabilities, logs or costs; say which with {flag('score_type')}"
+            )
+        kind = "probability"
+    for node, target, word, scores in arcs:
+        logs = [log_of(score, line) for score in scores] if kind == "probability" else scores
+        graph.add(node, target, word, 0.0 - sum(logs) if kind == "cost" else sum(logs))
+    return graph.lattice(0, {len(nodes): 0.0})
+
+
+def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
+    convert = {"probability": lambda weight: exp(min(weight, 700)), "cost": lambda weight: -weight}.get(
+        options.score_type or "", float
+    )
+    for flat in flattened(lattices, options, as_tokens=True):
+        nodes = (
+            "".join(f"('{_escaped(arc.word)}',{number(convert(arc.weight))},{arc.target - source})," for arc in arcs)
+            for source, arcs in groupby(flat.arcs, lambda arc: arc.source)
+        )
+        yield "(" + "".join(f"({node})," for node in nodes) + ")\n"
+
+
+def _escaped(word: str | None) -> str:
+    if word is None:
+        return "*EPS*"
+    return "\\" * (not is_word(word)) + re.sub(r"['\\]", r"\\\g<0>", re.sub(r"[\r\n]", " ", word))

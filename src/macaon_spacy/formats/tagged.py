@@ -1,0 +1,49 @@
+"""The n best analyses as text for people to read: `[NP le/DET chat/NOUN]`. With no analysis, the text itself."""
+
+from collections.abc import Iterable, Iterator
+
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.formats import text
+from macaon_spacy.formats.flat import key
+from macaon_spacy.formats.options import Options
+from macaon_spacy.lattice.analysis import OUTSIDE
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.lattice import Lattice
+from macaon_spacy.lattice.segment import Segment
+from macaon_spacy.lattice.validation import LEVELS, MORPHO, SYNT
+
+
+def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
+    show = options.show or "wpc"
+    if not set(show) <= set("wlpfc"):
+        raise MacaonError(f"show is {show!r}; use the letters w (word), l (lemma), p (tag), f (features), c (chunks)")
+    for data in lattices:
+        level = data.highest_complete_level()
+        if level is None:
+            yield from (f"{each.text}\n" for each in Lattice(data)) if data.segmented else text.write([data], options)
+            continue
+        rank = MORPHO if level.rank == SYNT and "c" not in show and data.complete_level(MORPHO) else level.rank
+        for sentence in Lattice(data):
+            for path in sentence[LEVELS[rank]].nbest(options.paths or 1):
+                line = " ".join(_pieces(path.segments, show)).replace(" \0", "")
+                yield f"{path.weight:.2f}\t{line}\n" if options.paths else f"{line}\n"
+            yield "\n" if options.paths else ""
+
+
+def _pieces(segments: list[Segment], show: str) -> Iterator[str]:
+    waiting: list[Segment | None] = list(reversed(segments))
+    while waiting:
+        segment = waiting.pop()
+        if segment is None:
+            yield "\0]"
+        elif segment._rank == SYNT:
+            if segment.stype not in (None, OUTSIDE):
+                yield f"[{segment.stype}"
+                waiting.append(None)
+            waiting += reversed(segment._best_children())
+        else:
+            tag = segment.stype if segment._rank == MORPHO else None
+            fields = {"w": segment.form, "l": segment.attrs.get("lemma"), "p": tag, "f": segment.attrs.get("feats")}
+            yield "/".join(key(value) for letter, value in fields.items() if value and letter in show) or key(
+                segment.form
+            )

@@ -1,0 +1,88 @@
+"""Docs from lattices that a program holds: arcs, hypotheses, or a pynini FST."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from math import inf, nan
+from numbers import Real
+from typing import Any
+
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from macaon_spacy.errors import CycleError, MacaonError
+from macaon_spacy.formats.graph import WordGraph, spoken
+from macaon_spacy.formats.hypotheses import Hypothesis, Word, factored
+from macaon_spacy.formats.options import Options
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.pipeline.api import docs_of
+
+
+def _doc(data: LatticeData, vocab: Vocab, name: str | None) -> Doc:
+    return next(docs_of([data._replace(name=name)], vocab))
+
+
+def _are_numbers(values: Iterable[Any]) -> bool:
+    return all(isinstance(value, Real) and abs(float(value)) < 1e30 for value in values)
+
+
+def from_arcs(arcs: Iterable[Sequence[Any]], vocab: Vocab, *, name: str | None = None) -> Doc:
+    """An arc is (source, target, word), then maybe a natural-log weight, then maybe its start and end in seconds.
+
+    The word None makes an empty arc. The start is the one state that no arc enters; every state that no arc leaves is final.
+    """
+    graph, numbers, sources, targets = WordGraph(Options()), dict[Hashable, int](), set[int](), set[int]()
+    for at, arc in enumerate(arcs):
+        if len(arc) not in (3, 4, 6) or not isinstance(arc[2], str | None) or not _are_numbers(arc[3:]):
+            raise MacaonError(
+                f"arc {at} is {arc!r}; give (source, target, word, weight, start, end), with finite numbers"
+            )
+        source, target = (numbers.setdefault(state, len(numbers)) for state in arc[:2])
+        weight, start, end = map(float, (*arc[3:], *(0.0, nan, nan)[len(arc) - 3 :]))
+        graph.add(source, target, arc[2] or None, weight, (start, end))
+        sources.add(source)
+        targets.add(target)
+    states, starts = list(numbers), sorted(sources - targets) or [0]
+    if len(starts) > 1:
+        raise MacaonError(
+            f"no arc enters {states[starts[0]]!r} or {states[starts[1]]!r}; a lattice has one start, so join them"
+        )
+    try:
+        return _doc(graph.lattice(starts[0], dict.fromkeys(sorted(targets - sources) or [0], 0.0)), vocab, name)
+    except CycleError as error:
+        raise CycleError(repr(states[error.args[0]])) from None
+
+
+def from_hypotheses(
+    hypotheses: Iterable[tuple[str | Sequence[str], float]], vocab: Vocab, *, name: str | None = None
+) -> Doc:
+    """A hypothesis is its words (a string or a list) and its natural-log score. They are factored into one lattice."""
+    found = []
+    for at, each in enumerate(hypotheses):
+        if (
+            isinstance(each, str)
+            or len(each) != 2
+            or not _are_numbers(each[1:])
+            or not all(isinstance(word, str) for word in each[0])
+        ):
+            raise MacaonError(f"hypothesis {at} is {each!r}; give (words, score), with a finite score")
+        found.append(
+            Hypothesis(list(map(Word, each[0].split() if isinstance(each[0], str) else each[0])), float(each[1]))
+        )
+    return _doc(factored(found, Options()), vocab, name)
+
+
+def from_pynini(fst: Any, vocab: Vocab, *, side: str = "input", name: str | None = None) -> Doc:
+    """From an acyclic FST with a symbol table of words on that `side`. Its costs become negative weights."""
+    Options.of({"side": side})
+    symbols = fst.input_symbols() if side == "input" else fst.output_symbols()
+    if symbols is None or fst.start() < 0:
+        raise MacaonError(f"the FST is empty or has no {side} symbols; attach a table of words with set_{side}_symbols")
+    graph, finals = WordGraph(Options()), {}
+    for state in fst.states():
+        if (cost := float(fst.final(state))) < inf:
+            finals[state] = 0.0 - cost
+        for arc in (arc for arc in fst.arcs(state) if float(arc.weight) < inf):
+            label = arc.ilabel if side == "input" else arc.olabel
+            if label and not symbols.member(label):
+                raise MacaonError(f"the label {label} is not among the FST's {side} symbols; attach its own table")
+            graph.add(state, arc.nextstate, spoken(symbols.find(label)) if label else None, 0.0 - float(arc.weight))
+    return _doc(graph.lattice(fst.start(), finals), vocab, name)
