@@ -44,7 +44,7 @@ def open_source(file: File, options: Options) -> Iterator[Source]:
     """Errors inside the block get the file's name."""
     path = _path_of(file)
     with located(_place(file)), opened(path) if path else nullcontext(_binary(file)) as stream:
-        yield Source(stream, path and _EXTENSIONS.sub("", path.name), options)
+        yield Source(stream, _EXTENSIONS.sub("", path.name) if path else None, options)
 
 
 def _items(file: File, format: str | None, options: Options) -> Iterator[tuple[Item, str | None]]:

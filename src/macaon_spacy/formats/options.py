@@ -75,7 +75,7 @@ def _checked(name: str, value: Any) -> Any:
     if option.choices:
         is_valid, wanted = value in option.choices, " or ".join(option.choices)
     elif name in _POSITIVE:
-        is_valid, wanted = isinstance(value, int | option.type) and 0 < value < inf, "a number above 0"
+        is_valid, wanted = type(value) in (int, option.type) and 0 < value < inf, "a number above 0"
     elif option.type is float:
         is_valid, wanted = isinstance(value, int | float) and abs(value) < 1e30, "a finite number"
     else:

@@ -58,12 +58,12 @@ def _lattice(text: str, line: int, kind: str | None, options: Options) -> Lattic
     nodes, arcs = list(_nodes(text, line)), []
     for node, leaving in enumerate(nodes):
         for arc in leaving:
-            *scores, jump = _NAME.sub(" ", arc[2]).replace(",", " ").split() or [""]
+            *numbers, jump = _NAME.sub(" ", arc[2]).replace(",", " ").split() or [""]
             target = node + whole(jump, line, "a jump")
             if not node < target <= len(nodes):
                 raise MacaonError(f"line {line}: the arc {arc[1][:40]} jumps to no later node; correct its last number")
             word = re.sub(r"\\(.)", r"\1", arc[1][1:-1]) if is_word(arc[1][1:-1]) else None
-            arcs.append((node, target, word, [real(each, line, "a score") for each in scores]))
+            arcs.append((node, target, word, [real(each, line, "a score") for each in numbers]))
     all_scores = [score for *_, scores in arcs for score in scores]
     if kind is None and max(all_scores, default=0) > 0 and min(all_scores) >= 0:
         if set(all_scores) != {1}:
@@ -78,9 +78,11 @@ def _lattice(text: str, line: int, kind: str | None, options: Options) -> Lattic
 
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
-    convert = {"probability": lambda weight: exp(min(weight, 700)), "cost": lambda weight: -weight}.get(
-        options.score_type or "", float
-    )
+    def convert(weight: float) -> float:
+        if options.score_type == "probability":
+            return exp(min(weight, 700))
+        return -weight if options.score_type == "cost" else weight
+
     for flat in flattened(lattices, options, as_tokens=True):
         nodes = (
             "".join(f"('{_escaped(arc.word)}',{number(convert(arc.weight))},{arc.target - source})," for arc in arcs)

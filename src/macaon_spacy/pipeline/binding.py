@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from spacy.attrs import IDX
@@ -13,7 +13,7 @@ from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.lattice import Lattice
 from macaon_spacy.lattice.validation import Rows
 
-LATTICE_KEY = ("._.", "lattice", None, None)
+LATTICE_KEY: Any = ("._.", "lattice", None, None)
 STATE_KEY = "macaon_spacy"
 _STATE_VERSION = 1
 _TEXT_KEY = "macaon_spacy.text"

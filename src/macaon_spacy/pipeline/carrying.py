@@ -26,7 +26,7 @@ def carry_over(old: Doc, new: Doc, written: frozenset[str]) -> None:
         if old[before].dep and (head := alignment.span(old[old[before].head.i : old[before].head.i + 1])):
             new[after].head, new[after].dep = head[0], old[before].dep
     if old.has_annotation("ENT_IOB"):
-        new.ents = filter_spans(filter(None, map(alignment.span, old.ents)))  # type: ignore[assignment]
+        new.ents = filter_spans(filter(None, map(alignment.span, old.ents)))
     for name, group in old.spans.items():
         if name not in written:
             spans = list(filter(None, map(alignment.span, group)))
@@ -34,7 +34,7 @@ def carry_over(old: Doc, new: Doc, written: frozenset[str]) -> None:
     for key, value in old.user_data.items():
         if (moved := alignment.key(key)) is not None:
             new.user_data[moved] = value
-    new.cats, new.sentiment, new._context = old.cats, old.sentiment, old._context  # type: ignore[attr-defined]
+    new.cats, new.sentiment, new._context = old.cats, old.sentiment, old._context
     for hooks in ("user_hooks", "user_token_hooks", "user_span_hooks"):
         getattr(new, hooks).update(getattr(old, hooks))
     if alignment.lost:

@@ -13,6 +13,7 @@ from spacy.vocab import Vocab
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.lattice.analysis import Analysis, ud_tag
 from macaon_spacy.lattice.lattice import Lattice
+from macaon_spacy.lattice.segment import Reading
 from macaon_spacy.lattice.tables import ElementRow
 from macaon_spacy.lattice.validation import LEX, MORPHO, SYNT
 from macaon_spacy.memo import Memo
@@ -119,7 +120,7 @@ def _readings(lattice: Lattice, sentence: int) -> dict[tuple[Any, float, float],
                 leaf.rank, leaf.segment
             )
             own = [each for each in cat.readings if each.word == (number if len(leaves) > 1 else None)]
-            for tag, lemma, feats, weight, _ in own or [(None, None, None, 0.0, None)]:
+            for tag, lemma, feats, weight, _ in own or [Reading(None, None, None, 0.0, None)]:
                 key = (form, tag or cat.stype or "X", lemma, feats)
                 found[(leaf.rank, leaf.segment), row.start, row.end][key] += posterior * exp(min(weight, 0))
     return found
@@ -168,5 +169,5 @@ class _NounChunks:
 
 
 def install_noun_chunks(vocab: Vocab) -> None:
-    if not isinstance(vocab.get_noun_chunks, _NounChunks):  # type: ignore[attr-defined]
-        vocab.get_noun_chunks = _NounChunks(vocab.get_noun_chunks)  # type: ignore[attr-defined]
+    if not isinstance(vocab.get_noun_chunks, _NounChunks):
+        vocab.get_noun_chunks = _NounChunks(vocab.get_noun_chunks)  # type: ignore[assignment]

@@ -17,12 +17,12 @@ from macaon_spacy.pipeline.tokenizer import TextTokenizer
 _Settings = dict[str, dict[str, Any]]
 
 
-class ChainingFrench(French):
+class ChainingFrench(French):  # type: ignore[no-untyped-call]
     def __call__(self, text: Any, *, disable: Iterable[str] = (), component_cfg: _Settings | None = None) -> Doc:
         skipped, settings, starts = self._chained(disable, component_cfg)
         return super().__call__(self._deferred(text) if starts else text, disable=skipped, component_cfg=settings)
 
-    def pipe(  # type: ignore[override]
+    def pipe(
         self,
         texts: Iterable[Any],
         *,
@@ -34,7 +34,7 @@ class ChainingFrench(French):
             disable, component_cfg, starts = self._chained(disable, component_cfg)
             if starts and options.get("n_process", 1) == 1:
                 texts = map(self._deferred, texts)
-        return super().pipe(texts, disable=disable, component_cfg=component_cfg, **options)  # type: ignore[no-any-return]
+        return super().pipe(texts, disable=disable, component_cfg=component_cfg, **options)
 
     def _deferred(self, text: Any) -> Any:
         return placeholder(self.vocab, text) if isinstance(text, str) and 0 < len(text) <= self.max_length else text

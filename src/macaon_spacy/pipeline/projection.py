@@ -75,7 +75,7 @@ class Projector:
         if name == "MORPH":  # from_array would parse every token's features again
             set_morphs(doc, values, self._morphs)
         elif len(doc):
-            doc.from_array([IDS[name]], values)
+            doc.from_array([IDS[name]], values)  # type: ignore[arg-type]
 
     def _values(self, doc: Doc, layout: Layout, name: str) -> Rows:
         if name in SENTENCES:

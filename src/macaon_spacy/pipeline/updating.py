@@ -43,7 +43,7 @@ def updated(doc: Doc, binding: Binding, data: LatticeData, projector: Projector,
             foreign = _foreign(doc, binding, layers, replaceable)
             old, doc = doc, projector.new_doc(layout)
             if binding.is_placeholder:
-                doc._context = old._context  # type: ignore[attr-defined]
+                doc._context = old._context
             else:
                 carry_over(old, doc, written)
             offsets = layout.offsets()

@@ -16,8 +16,8 @@ from macaon_spacy.grammar.characters import compile_scanner
 from macaon_spacy.grammar.chunks import compile_cascade
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.model.units import pack_units
-from macaon_spacy.stages.entries import UnitMaker
 from macaon_spacy.plain import plain
+from macaon_spacy.stages.entries import UnitMaker
 from macaon_spacy.stages.tokenizer import Tokenizer
 from macaon_spacy.training import sources
 from macaon_spacy.training.agreement import Agreement

@@ -28,11 +28,11 @@ def compound_units(
     for entry, words in entries:
         grouped[key_of(words)].append((entry, words))
     seen = _occurrences({key: same[0][0].tag for key, same in grouped.items()}, treebanks)
-    usual: dict[str, Counter[bool]] = defaultdict(Counter)
+    usual: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
     for key, occurrences in seen.items():
         for (_, head), share in normalised(occurrences).items():
             usual[grouped[key][0][0].tag][head is not None] += share
-    rates = {tag: (counts[True] + 1) / (counts.total() + 2) for tag, counts in usual.items()}
+    rates = {tag: (counts[True] + 1) / (sum(counts) + 2) for tag, counts in usual.items()}
     return {key: _unit(same, seen.get(key, Counter()), rates, maker) for key, same in grouped.items()}
 
 

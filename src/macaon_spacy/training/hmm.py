@@ -79,7 +79,8 @@ def transitions(treebanks: list[Treebank], states: States, state_of: Callable[[s
     for (first, second), counts in trigrams.items():
         after_tag_and_state[tag[first], second] += counts
     after_tags = np.zeros((tags, tags, size))
-    np.add.at(after_tags, (slice(None), tag), after_tag_and_state)
+    for state in range(size):
+        after_tags[:, tag[state]] += after_tag_and_state[:, state]
 
     prior = after_tags.sum(axis=(0, 1)) + 0.5
     prior /= prior.sum()

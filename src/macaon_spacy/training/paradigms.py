@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from functools import cache
 from math import exp, log
-from os.path import commonprefix
 from typing import NamedTuple
 
 from macaon_spacy._kernels.strings import lowered
@@ -167,11 +166,14 @@ class Paradigms:
 def _ranked(weights: _Weights) -> Paradigm:
     """Best first. Weights are rounded, so that many words share a paradigm."""
     ranked = sorted(normalised(weights).items(), key=lambda item: (-item[1], repr(item[0])))
-    return tuple(Reading(*edit, feats, round(log(p) * 4) / 4 + 0.0) for (edit, feats), p in ranked)
+    return tuple(Reading(strip, ending, feats, round(log(p) * 4) / 4 + 0.0) for ((strip, ending), feats), p in ranked)
 
 
 def _edit(form: str, lemma: str | None) -> _Edit:
     if lemma is None:
         return 0, None
-    shared = len(commonprefix([form, lemma]))
+    shared = next(
+        (at for at, (one, other) in enumerate(zip(form, lemma, strict=False)) if one != other),
+        min(len(form), len(lemma)),
+    )
     return len(form) - shared, lemma[shared:]

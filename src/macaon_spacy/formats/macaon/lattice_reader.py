@@ -17,7 +17,7 @@ from macaon_spacy.formats.macaon.markup import STAMPS, VERSION, Element, Leftove
 from macaon_spacy.lattice.building import LevelBuilder
 from macaon_spacy.lattice.data import SCORES, LatticeData, Stamp
 from macaon_spacy.lattice.tables import ID_PREFIXES
-from macaon_spacy.lattice.validation import LEVELS, NONE, PRELEX, SEGMENT_TYPES, SYNT, WHOLE
+from macaon_spacy.lattice.validation import LEVELS, NONE, SEGMENT_TYPES, SYNT, WHOLE
 from macaon_spacy.plain import plain
 
 
@@ -138,7 +138,7 @@ class LatticeReader:
 
     def _read_sentence(self, element: Element) -> None:
         number, text = len(self._bounds) - 1, _only(element, "text")
-        sections = {}
+        sections: dict[int, Element] = {}
         for section in element.iterchildren("section"):
             if sections.setdefault(self._rank_of(section), section) is not section:
                 raise fail(section, "repeats a level of this sentence; merge the two")

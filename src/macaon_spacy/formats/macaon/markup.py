@@ -54,7 +54,8 @@ def pull_parser(**settings: Any) -> Any:
 
 
 def parse(xml: str) -> Element:
-    return etree.fromstring(xml, etree.XMLParser(**_PARSER_SETTINGS))
+    element: Element = etree.fromstring(xml, etree.XMLParser(**_PARSER_SETTINGS))
+    return element
 
 
 def fail(element: Element, problem: str) -> MacaonError:

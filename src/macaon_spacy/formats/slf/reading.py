@@ -129,7 +129,7 @@ class _Reader:
             scales = scales._replace(acoustic=0.0)
         else:
             factors = (scales.acoustic, scales.language, header.real("prscale", 1))
-            weights = sum(
+            weights = np.zeros(len(links)) + sum(
                 factor * np.nan_to_num(links[name]) for factor, name in zip(factors, _LOG_SCORES, strict=True)
             )
         arcs = arc_rows(
