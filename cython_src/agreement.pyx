@@ -12,9 +12,9 @@ from libcpp.vector cimport vector
 
 from .arrays cimport address, append
 from .graph cimport Arc, Graph, add_arc, best_to_end
-from .level cimport LEX, MORPHO, WHOLE, Element, Level, Reading, Sequence, level_over, require_rank
+from .level cimport LEX, MORPHO, WHOLE, Element, Level, Reading, level_over, require_rank
 from .lexicon cimport Entry, Lexicon, count_inner_words
-from .strings cimport NONE, Text, continues_character, fill_none, text_of
+from .strings cimport NONE, Text, append_lower, continues_character, fill_none, text_of
 from .trellis cimport Trellis
 
 cdef enum:
@@ -44,7 +44,7 @@ cdef struct Choice:
     double best
 
 cdef struct Memory:  # the choices of one form under one tag
-    int tag
+    int analysis
     int start
     int end
     int previous
@@ -60,12 +60,13 @@ def analyse(Level cats not None, Lexicon lexicon not None, Agreement agreement n
     analyser.cats, analyser.units, analyser.lexicon, analyser.agreement = cats, cats.below, lexicon, agreement
     analyser.result, analyser.trellis = level_over(cats.below, MORPHO, cats.strings), Trellis()
     analyser.feats_names.assign(lexicon.features.size, <int>NONE)
-    analyser.last_unit = NONE
+    analyser.has_analyses = cats.lexicon_checksum == lexicon.table.checksum
+    analyser.remembered.reserve(512)
+    analyser.memories.reserve(256)
     fill_none(analyser.last_memory, cats.below.strings.size)
     analyser.no_feats = analyser.result.strings.add("")
     cdef Level result = analyser.result
     with nogil:
-        lexicon.keys.expect(cats.below.strings)
         result.sentences, result.segments, result.arcs = cats.sentences, cats.segments, cats.arcs
         result.sequences, result.elements = cats.sequences, cats.elements
         result.readings.reserve(2 * cats.segments.size())
@@ -87,8 +88,8 @@ cdef class _Analyser:
     cdef vector[Memory] memories
     cdef vector[int] choice_start, slot_start, feats_names, last_memory
     cdef vector[double] forward, backward
-    cdef Entry entry  # the last word looked up, with its lower case in `key`
-    cdef int last_unit, last_word
+    cdef bint has_analyses
+    cdef Text form  # the last word looked up, with its lower case in `key`
     cdef string key, lemma
 
     cdef int add_sentence(self, int sentence) except -1 nogil:
@@ -122,13 +123,13 @@ cdef class _Analyser:
             words = count_inner_words(self.units, unit)
             self.add_listed(unit, tag)
             if not words and self.is_slot_empty():
-                self.add_remembered(unit, tag)
+                self.add_simple_word(cat, unit, tag)
         self.close_slot(WHOLE, tag, self.cats.strings.get(self.cats.segments[cat].form))
         for word in range(words):
             inner = self.units.readings[self.units.segments[unit].reading_end - words + word].tag
             inner = self.result.strings.adopt(self.units.strings, inner)
             self.add_from_lexicon(unit, word, inner)
-            self.close_slot(word, inner, self.entry.form)
+            self.close_slot(word, inner, self.form)
         return 0
 
     cdef inline bint is_slot_empty(self) noexcept nogil:
@@ -158,50 +159,54 @@ cdef class _Analyser:
                     self.add_choice(reading, NEUTRAL)
         return 0
 
-    cdef int add_remembered(self, int unit, int tag) except -1 nogil:
-        """A word's choices under a tag are looked up once in a document."""
+    cdef int add_simple_word(self, int cat, int unit, int tag) except -1 nogil:
+        """With the tagger's analysis at hand, the choices of a form under a tag are worked out once in a document."""
+        cdef int analysis = self.cats.analyses[cat] if self.has_analyses else NONE
         cdef int form = self.units.segments[unit].form, at, first = self.choices.size()
-        cdef Sequence words = self.units.choice[unit]
-        if form == NONE or words.end != words.start + 1 or self.units.elements[words.start].part:
+        if form == NONE or not 0 <= analysis < self.lexicon.analysis_count:
             return self.add_from_lexicon(unit, WHOLE, tag)
         cdef int memory = self.last_memory[form]
-        while memory != NONE and self.memories[memory].tag != tag:
+        while memory != NONE and self.memories[memory].analysis != analysis:
             memory = self.memories[memory].previous
         if memory != NONE:
             for at in range(self.memories[memory].start, self.memories[memory].end):
                 append(self.choices, self.remembered[at])
             return 0
-        self.add_from_lexicon(unit, WHOLE, tag)
-        at = self.remembered.size()
-        self.remembered.insert(self.remembered.end(), self.choices.begin() + first, self.choices.end())
-        append(self.memories, Memory(tag, at, self.remembered.size(), self.last_memory[form]))
-        self.last_memory[form] = self.memories.size() - 1
+        self.form = self.units.strings.get(form)
+        self.key.clear()
+        append_lower(self.key, self.form)
+        self.add_paradigm(analysis, WHOLE, tag)
+        append(self.memories, Memory(analysis, self.remembered.size(), 0, self.last_memory[form]))
+        for at in range(first, <int>self.choices.size()):
+            append(self.remembered, self.choices[at])
+        self.memories.back().end, self.last_memory[form] = self.remembered.size(), self.memories.size() - 1
         return 0
 
     cdef int add_from_lexicon(self, int unit, int word, int tag) except -1 nogil:
-        if unit != self.last_unit or word != self.last_word:  # the tags of a word follow each other
-            self.lexicon.word(&self.entry, self.units, unit, word, False, False, self.key)
-            self.last_unit, self.last_word = unit, word
-        cdef Entry entry = self.entry
+        """If the word is not known to have this tag, its ending decides."""
+        cdef Entry entry
+        self.lexicon.word(&entry, self.units, unit, word, False, False, self.key)
+        self.form = entry.form
         cdef int known_tag = self.lexicon.tags.find(self.result.strings.get(tag))
-        cdef int at, analysis = self.lexicon.analysis(entry, known_tag)
+        cdef int profile, analysis = self.lexicon.analysis(entry, known_tag)
         if analysis == NONE:
-            at = self.lexicon.profile[self.lexicon.guess(self.units.strings.get(NONE), self.key)]
-            entry.start, entry.end = self.lexicon.analysis_start[at], self.lexicon.analysis_start[at + 1]
+            profile = self.lexicon.profile[self.lexicon.guess(self.units.strings.get(NONE), self.key)]
+            entry.start, entry.end = self.lexicon.analysis_start[profile], self.lexicon.analysis_start[profile + 1]
             analysis = self.lexicon.analysis(entry, known_tag)
-        if analysis != NONE:
-            analysis = self.lexicon.paradigm[analysis]
-            for at in range(self.lexicon.reading_start[analysis], self.lexicon.reading_start[analysis + 1]):
-                self.add_choice(
-                    Reading(
-                        self.lexicon.weight[at],
-                        word,
-                        tag,
-                        self.lemma_of(entry.form, at),
-                        self.feats_of(at),
-                    ),
-                    self.lexicon.agreement[at],
-                )
+        return 0 if analysis == NONE else self.add_paradigm(analysis, word, tag)
+
+    cdef int add_paradigm(self, int analysis, int word, int tag) except -1 nogil:
+        cdef int at, lemma = NONE, paradigm = self.lexicon.paradigm[analysis]
+        for at in range(self.lexicon.reading_start[paradigm], self.lexicon.reading_start[paradigm + 1]):
+            if (
+                lemma == NONE
+                or self.lexicon.strip[at] != self.lexicon.strip[at - 1]
+                or self.lexicon.ending[at] != self.lexicon.ending[at - 1]
+            ):
+                lemma = self.lemma_of(self.form, at)
+            self.add_choice(
+                Reading(self.lexicon.weight[at], word, tag, lemma, self.feats_of(at)), self.lexicon.agreement[at]
+            )
         return 0
 
     cdef inline int feats_of(self, int reading) except -1 nogil:
@@ -282,7 +287,8 @@ cdef class _Analyser:
             onward = edge.weight + self.backward[edge.target]
             self.backward[edge.source] = max(self.backward[edge.source], onward)
             if edge.segment != NONE:
-                self.choices[edge.segment].best = max(self.choices[edge.segment].best, self.forward[edge.source] + onward)
+                onward += self.forward[edge.source]
+                self.choices[edge.segment].best = max(self.choices[edge.segment].best, onward)
         return 0
 
     cdef int write_slot(self, int first, int last) except -1 nogil:

@@ -184,7 +184,9 @@ cdef class _Chunker:
         if item.rank == SYNT:
             return item.segment
         if self.wrappers[index] == NONE:
-            self.wrappers[index] = self.chunks.add_segment(self.chunk_type, self.outside_label, NONE, item.start, item.end)
+            self.wrappers[index] = self.chunks.add_segment(
+                self.chunk_type, self.outside_label, NONE, item.start, item.end
+            )
             self.chunks.add_sequence()
             self.chunks.add_element(MORPHO, item.segment, 0).head = True
         return self.wrappers[index]
@@ -267,7 +269,8 @@ cdef class _Chunker:
                 states += self.is_alive[node] != 0 and self.is_outside(node) != 0
                 node = self.trellis.following[node]
         for at in range(self.arcs.size()):
-            self.arcs[at].source, self.arcs[at].target = self.number[self.arcs[at].source], self.number[self.arcs[at].target]
+            self.arcs[at].source = self.number[self.arcs[at].source]
+            self.arcs[at].target = self.number[self.arcs[at].target]
         sort_by_source(self.arcs, states)
         return states
 
@@ -337,10 +340,11 @@ cdef class _Chunker:
         self.children.clear()
         self.sequence_start.resize(1)  # both keep their first value, 0
         self.corrections.resize(1)
-        cdef double inside = self.add_children(best)
+        cdef double shortfall, inside = self.add_children(best)
         while way != NONE:
             if way != stretch.best_way:
-                self.corrections.push_back(self.ways[way].weight - best.weight + inside - self.add_children(self.ways[way]))
+                shortfall = self.ways[way].weight - best.weight
+                self.corrections.push_back(shortfall + inside - self.add_children(self.ways[way]))
             way = self.ways[way].previous_way
         cdef int known = self.number_content(stretch.label)
         if known == <int>self.known_item.size():
@@ -353,7 +357,8 @@ cdef class _Chunker:
         append(self.children, Child(label, self.sentence))
         for at in range(1, self.corrections.size()):
             append(self.children, Child(<int>max(min(self.corrections[at] * 1e6, 2e9), -2e9), self.sequence_start[at]))
-        cdef int number = self.known.intern(Text(<const char*>self.children.data(), self.children.size() * sizeof(Child)))
+        cdef Text content = Text(<const char*>self.children.data(), self.children.size() * sizeof(Child))
+        cdef int number = self.known.intern(content)
         self.children.resize(count)
         return number
 

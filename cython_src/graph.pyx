@@ -128,12 +128,12 @@ cdef int topological_numbers(Graph graph, vector[int]& number) except -1 nogil:
 cdef int report_cycle(Graph graph, vector[int]& waiting) except -1 nogil:
     # Each state still waiting has a waiting predecessor, so a long enough walk backwards ends on a cycle.
     cdef vector[int] before = waiting
-    cdef int at, state = 0
+    cdef int _, at, state = 0
     for at in range(graph.size):
         if waiting[graph.arcs[at].source] and waiting[graph.arcs[at].target]:
             state = graph.arcs[at].target
             before[state] = graph.arcs[at].source
-    for at in range(graph.states):
+    for _ in range(graph.states):
         state = before[state]
     with gil:
         raise CycleError(state)

@@ -217,38 +217,49 @@ cdef class Layout:
             return self.trace._words[word].tag
         return self.trace._words[word].lemma if which == LEMMA else self.trace._words[word].feats
 
-    def ranges(self, int rank, bint outermost, numbers):
-        """For each chunk or compound: its start and end in the Doc's tokens, then in characters, its label as
-        `numbers` maps it, and the offset of its head.
+    def ranges(self, int rank):
+        """(label, start, end, head) in characters, for each chunk or compound, the nested ones too."""
+        cdef Group group
+        cdef int first, last
+        found = []
+        for group in self.trace._groups:
+            if group.rank == rank and self.find_tokens(group, &first, &last):
+                head = self._spans[max(self.trace._words[group.head].token, first)].first
+                found.append((self.label(group), self._spans[first].first, self._spans[last].second, head))
+        return found
 
-        A contraction that two groups share goes with its first word. A group that is left with no token is
-        left out, and so is one whose label maps to None.
+    def add_spans(self, spans, span, int rank, numbers):
+        """Add the compounds or the outermost chunks to a SpanGroup, if `numbers` maps their label to a hash.
+
+        A group stores a copy of what it is given, so one `span` serves for all: making one is slow.
         """
         cdef Group group
-        cdef list found = []
         cdef dict labels = {}
         cdef int first, last
+        add = spans.append
         for group in self.trace._groups:
-            if group.rank != rank or group.label == NONE or outermost and rank == SYNT and group.depth:
-                continue
-            if group.label not in labels:
-                labels[group.label] = numbers[(<Level>self.trace.level.ranks[rank]).strings.decoded(group.label)]
-            first, last = self.trace._words[group.start].token, self.trace._words[group.end - 1].token
-            first += self.trace._tokens[first].word != group.start
-            if first <= last and (label := labels[group.label]) is not None:
-                head = self._spans[max(self.trace._words[group.head].token, first)].first
-                start, end = self._spans[first].first, self._spans[last].second
-                found.append((self.places[first], self.places[last] + 1, start, end, label, head))
-        return found
+            if group.rank == rank and (rank != SYNT or group.depth == 0) and self.find_tokens(group, &first, &last):
+                if group.label not in labels:
+                    labels[group.label] = numbers[self.label(group)]
+                label = labels[group.label]
+                if label is not None:
+                    span.start, span.end, span.label = self.places[first], self.places[last] + 1, label
+                    span.start_char, span.end_char = self._spans[first].first, self._spans[last].second
+                    add(span)
+
+    cdef str label(self, Group group):
+        return (<Level>self.trace.level.ranks[group.rank]).strings.decoded(group.label)
+
+    cdef inline bint find_tokens(self, const Group& group, int* first, int* last) noexcept:
+        """A contraction that two groups share goes with its first word, which may leave the other with no token."""
+        first[0], last[0] = self.trace._words[group.start].token, self.trace._words[group.end - 1].token
+        first[0] += self.trace._tokens[first[0]].word != group.start
+        return group.label != NONE and first[0] <= last[0]
 
 
 def set_morphs(doc, values, analyses):
     """Give each token of a Doc the MorphAnalysis that `analyses` maps its value to."""
-    for token, value in zip(doc, values.tolist()):
-        token.morph = recall(analyses, value)
-
-
-def add_spans(group, span, list ranges):
-    """Add `Layout.ranges` to a SpanGroup. It stores a copy of each span, so one serves for all: making one is slow."""
-    for span.start, span.end, span.start_char, span.end_char, span.label, _ in ranges:
-        group.append(span)
+    cdef Py_ssize_t at
+    cdef list keys = values.tolist()
+    for at in range(len(keys)):
+        doc[at].morph = recall(analyses, keys[at])

@@ -74,6 +74,9 @@ cdef class Level:
     cdef vector[double] inside  # each segment's best sum of dominance weights
     cdef vector[Sequence] choice  # and the sequence that has it
     cdef vector[double] leaves  # and the most tokens that it can stand for
+    # The tagger leaves each segment's analysis in its lexicon, or NONE, which saves a second look-up. Never stored.
+    cdef vector[int] analyses
+    cdef object lexicon_checksum
 
     cdef int reserve(self, size_t segments, size_t elements, size_t readings) except -1
     cdef int copy_reading(self, Level other, Reading reading) except -1 nogil

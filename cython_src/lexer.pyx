@@ -158,8 +158,9 @@ cdef class _Lexer:
             self.word_start.push_back(self.words.size())
         self.number.assign(graph.states + 1, 0)  # each state is followed by the middles of its contractions
         for at in range(graph.size):
-            if graph.arcs[at].segment != NONE:
-                self.number[graph.arcs[at].source + 1] += self.words[self.word_start[graph.arcs[at].segment - base]].part
+            arc = graph.arcs[at]
+            if arc.segment != NONE:
+                self.number[arc.source + 1] += self.words[self.word_start[arc.segment - base]].part
         for at in range(graph.states):
             self.number[at + 1] += self.number[at] + 1
         for at in range(graph.size):
@@ -249,7 +250,7 @@ cdef class _Lexer:
         return unit
 
     cdef int add_readings(self, Units trie, int node) except -1 nogil:
-        cdef int at
+        cdef int at, tag
         for at in range(trie.entry_start[node], trie.entry_start[node + 1]):
             self.units.add_reading(
                 Reading(
@@ -261,9 +262,8 @@ cdef class _Lexer:
                 )
             )
         for at in range(trie.inner_start[node], trie.inner_start[node + 1]):
-            self.units.add_reading(
-                Reading(0, at - trie.inner_start[node], self.units.strings.adopt(trie.labels, trie.inner_tag[at]), NONE, NONE)
-            )
+            tag = self.units.strings.adopt(trie.labels, trie.inner_tag[at])
+            self.units.add_reading(Reading(0, at - trie.inner_start[node], tag, NONE, NONE))
         return 0
 
     cdef inline bint may_start_compound(self, int state) noexcept nogil:

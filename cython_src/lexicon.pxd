@@ -24,7 +24,7 @@ cdef class Lexicon:
     cdef object table
     cdef readonly Strings tags
     cdef Strings keys, endings, features
-    cdef readonly int states, classes
+    cdef int states, classes, analysis_count
     cdef double unknown_character
     cdef const int* profile  # by key, like the next
     cdef const unsigned char* word_cost  # -log P(word), in eighths

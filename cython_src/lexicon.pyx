@@ -21,10 +21,13 @@ cdef class Lexicon:
         self.keys, self.tags = Strings.mapped(table, "keys"), Strings.mapped(table, "tags")
         self.endings, self.features = Strings.mapped(table, "endings"), Strings.mapped(table, "features")
         analyses, readings = table.length("tag"), table.length("strip")
+        self.analysis_count = analyses
         self.states, self.classes = table.length("log_prior"), table.number("classes")
         self.unknown_character = table.values("unknown_character", "f4", 1)[0]
-        analysis_start, reading_start = table.offsets("analysis_start", analyses), table.offsets("reading_start", readings)
-        self.analysis_start, self.reading_start = <const int*>address(analysis_start), <const int*>address(reading_start)
+        analysis_start = table.offsets("analysis_start", analyses)
+        reading_start = table.offsets("reading_start", readings)
+        self.analysis_start = <const int*>address(analysis_start)
+        self.reading_start = <const int*>address(reading_start)
         self.profile = <const int*>address(table.indices("profile", len(analysis_start) - 1, self.keys.size))
         self.word_cost = <const unsigned char*>address(table.values("word_cost", "u1", self.keys.size))
         self.tag = <const unsigned char*>address(table.indices("tag", self.tags.size, kind="u1"))

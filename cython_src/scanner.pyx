@@ -180,6 +180,7 @@ cdef class _Scan:
     cdef int match_with_cuts(self, int start) except -1 nogil:
         cdef int uncut = self.step(0, self.symbol(start - 1))
         cdef int at = start, patience = MAX_LOOKAHEAD, symbol, index, alive, other
+        cdef const int* accept_start = self.grammar.accept_start
         cdef Thread thread
         self.threads.clear()
         self.found.assign(1, Match(NONE, start + 1, start))
@@ -202,7 +203,7 @@ cdef class _Scan:
             if uncut != NONE and self.grammar.after_cut[uncut] != NONE:
                 self.threads.push_back(Thread(self.grammar.after_cut[uncut], at))
             for thread in self.threads:
-                for index in range(self.grammar.accept_start[thread.state], self.grammar.accept_start[thread.state + 1]):
+                for index in range(accept_start[thread.state], accept_start[thread.state + 1]):
                     self.accept(Match(self.grammar.accepted[index], thread.cut, at))
                     patience = MAX_LOOKAHEAD
         return 0

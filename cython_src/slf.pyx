@@ -195,5 +195,5 @@ cdef class SlfScanner:
         except ValueError:
             pass
         if stop != value.data + value.size or not -1e30 < number < 1e30:
-            self.fail(f"{decoded(name)}={decoded(value)[:40]} should be a finite number such as -12.5; correct the line")
+            self.fail(f"{decoded(name)}={decoded(value)[:40]} should be a finite number, as in -12.5; correct it")
         return number

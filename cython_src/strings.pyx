@@ -34,7 +34,9 @@ cdef inline unsigned int hash_of(Text text) noexcept nogil:
 
 cdef inline bint is_same(const char* one, const char* other, int size) noexcept nogil:
     if size < 4:
-        return size == 0 or one[0] == other[0] and one[size // 2] == other[size // 2] and one[size - 1] == other[size - 1]
+        return size == 0 or (
+            one[0] == other[0] and one[size // 2] == other[size // 2] and one[size - 1] == other[size - 1]
+        )
     if size <= 8:  # comparisons of a fixed size are compiled inline
         return memcmp(one, other, 4) == 0 and memcmp(one + size - 4, other + size - 4, 4) == 0
     return memcmp(one, other, size) == 0

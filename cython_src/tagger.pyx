@@ -2,27 +2,23 @@
 
 Each lattice state is split by HMM history, so that an arc's weight is exact: transitions, emissions
 and the scaled input weight. The forward pass stores only states; the backward pass writes the arcs
-inside the beam. A compound is scored as the sequence of its words, plus the log odds that they form
-a unit, so it gains nothing by being one arc.
+inside the beam.
 """
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.string cimport memcmp
-from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from .arrays cimport address, append
+from .arrays cimport address
 from .graph cimport MAX_ARCS, Arc, Graph, add_arc, beam_floor, sort_by_source, too_large
-from .level cimport LEX, MORPHO, WHOLE, Level, Reading, Segment, Sequence, level_over, require_rank
-from .lexicon cimport Entry, Lexicon, count_inner_words
-from .strings cimport NONE, Text, fill_none, has_alphanumeric
+from .level cimport LEX, MORPHO, WHOLE, Level, Reading, level_over, require_rank
+from .lexicon cimport Lexicon
+from .options cimport Option, Options, Run
+from .strings cimport NONE, fill_none, has_alphanumeric
 
 cdef enum:
     BOUNDARY = 0  # the HMM state before and after a sentence
-    MAX_REMEMBERED = 1_000_000  # options
-    UNLISTED = -9  # log P(tag | word) for a tag that is imposed on a word
-    CONTRADICTED = -50  # a compound against a tag that was given for one of its words
+    MAX_KEPT = 100_000  # nodes and options in a workspace that is kept for the next call
 
 
 @cython.final
@@ -30,13 +26,14 @@ cdef class Transitions:
     """log P(state | history). Histories that were too rare to tell apart share a row."""
 
     cdef object table
+    cdef list workspaces  # not in use; a call takes one, so threads never share it
     cdef readonly int states, rows, start
     cdef const short* score  # row by state, in 64ths
     cdef const int* row_after  # state by state
     cdef const int* last_state  # by row
 
     def __cinit__(self, table):
-        self.table = table
+        self.table, self.workspaces = table, []
         self.states, self.rows = table.number("states"), table.length("last_state")
         table.require(self.states > 0, "states")
         self.last_state = <const int*>address(table.indices("last_state", self.states))
@@ -56,18 +53,6 @@ cdef class Transitions:
         row[0] = self.row_after[<size_t>self.last_state[row[0]] * self.states + state]
         return score
 
-
-cdef struct Option:  # one tag for one lexical unit
-    double emission
-    int tag  # in the new level
-    int first_state  # its HMM states, one for each word
-    int last_state
-    int state  # the first of them
-    int segment  # once made
-
-cdef struct Run:
-    int start
-    int end
 
 cdef struct Node:  # a lattice state with one history
     double forward
@@ -89,41 +74,44 @@ def tag(
     hmm.table.require(lexicon.states == hmm.states, "states")
     if beams.size() != units.sentences.size():
         raise ValueError("one beam is needed for each sentence")
-    cdef _Tagger tagger = _Tagger()
+    cdef _Tagger tagger = hmm.workspaces.pop() if hmm.workspaces else _Tagger()
     cdef int sentence
-    tagger.units, tagger.lexicon, tagger.hmm = units, lexicon, hmm
-    tagger.scale, tagger.caseless = scale, caseless
-    tagger.cats = level_over(units, MORPHO, units.strings)
-    tagger.cats.reserve(min(3 * units.segments.size() // 2, 4096), min(3 * units.segments.size() // 2, 4096), 0)
-    tagger.has_given_tags = units.below is not None and units.below.readings.size() > 0
-    tagger.options.reserve(1024)
-    tagger.cat_type = tagger.cats.strings.add("cat")
+    cdef Level cats = level_over(units, MORPHO, units.strings)
+    cdef size_t expected = min(3 * units.segments.size() // 2, <size_t>4096)
+    cats.reserve(expected, expected, 0)
+    cats.lexicon_checksum = lexicon.table.checksum
+    tagger.units, tagger.cats, tagger.hmm, tagger.scale = units, cats, hmm, scale
+    tagger.cat_type = cats.strings.add("cat")
+    tagger.options.open(units, lexicon, cats.strings, caseless)
     with nogil:
-        lexicon.keys.expect(units.strings)
-        fill_none(tagger.node_of_row, hmm.rows)
-        tagger.tag_names.assign(lexicon.tags.size, <int>NONE)
+        if tagger.node_of_row.empty():
+            fill_none(tagger.node_of_row, hmm.rows)
         for sentence in range(<int>units.sentences.size()):
             tagger.beam = beams[sentence]
             tagger.add_sentence(sentence)
-    return tagger.cats.seal()
+    tagger.options.close()
+    tagger.units = tagger.cats = tagger.hmm = None
+    if tagger.nodes.size() + tagger.options.rows.size() < MAX_KEPT:
+        hmm.workspaces.append(tagger)
+    return cats.seal()
 
 
 @cython.final
 cdef class _Tagger:
     cdef Level units, cats
-    cdef Lexicon lexicon
+    cdef Options options
     cdef Transitions hmm
     cdef double scale, beam
-    cdef bint caseless, has_given_tags
     cdef int cat_type, first_unit
     cdef Graph graph
-    cdef vector[int] tag_names, hmm_states, node_of_row, node_start, last_into, previous_into
+    cdef vector[int] node_of_row, node_start, last_into, previous_into
     cdef vector[char] initial
-    cdef vector[Option] options
-    cdef vector[Run] unit_options, arc_options, form_options
+    cdef vector[Run] unit_options, arc_options
     cdef vector[Node] nodes
     cdef vector[Arc] arcs, reversed_arcs
-    cdef string key
+
+    def __cinit__(self):
+        self.options = Options()
 
     cdef int add_sentence(self, int sentence) except -1 nogil:
         self.graph = self.units.graph(sentence)
@@ -140,10 +128,7 @@ cdef class _Tagger:
         self.first_unit = self.units.sentences[sentence].segment_start
         self.unit_options.assign(2 * (self.units.sentences[sentence].segment_end - self.first_unit), Run(NONE, NONE))
         self.arc_options.assign(self.graph.size, Run(0, 1))
-        if self.options.empty() or self.options.size() > MAX_REMEMBERED:
-            self.options.assign(1, Option(0, NONE, 0, 0, 0, NONE))  # that of empty arcs
-            self.hmm_states.clear()
-            self.form_options.assign(2 * <size_t>self.units.strings.size, Run(NONE, NONE))
+        self.options.start_sentence()
         self.initial.assign(self.graph.states, False)
         self.initial[0] = True
         self.last_into.assign(self.graph.states, <int>NONE)
@@ -158,146 +143,29 @@ cdef class _Tagger:
             if arc.segment != NONE:
                 slot = 2 * (arc.segment - self.first_unit) + self.initial[arc.source]
                 if self.unit_options[slot].start == NONE:
-                    self.unit_options[slot].start = self.options.size()
-                    self.add_options(arc.segment, self.initial[arc.source])
-                    self.unit_options[slot].end = self.options.size()
+                    self.unit_options[slot].start = self.options.rows.size()
+                    self.options.add(arc.segment, self.initial[arc.source])
+                    self.unit_options[slot].end = self.options.rows.size()
                 self.arc_options[at] = self.unit_options[slot]
         return 0
 
-    cdef int add_options(self, int unit, bint initial) except -1 nogil:
-        """Those of a plain token are worked out once for each form in a document."""
-        cdef const Segment* segment = &self.units.segments[unit]
-        cdef Sequence words = self.units.choice[unit]
-        cdef int first = self.options.size()
-        cdef Run* known
-        if (
-            segment.form == NONE
-            or segment.reading_end > segment.reading_start
-            or words.end != words.start + 1
-            or self.units.elements[words.start].part
-            or self.has_given_tags
-        ):
-            return self.work_out_options(unit, initial)
-        known = &self.form_options[2 * <size_t>segment.form + initial]
-        if known.start == NONE:
-            self.work_out_options(unit, initial)
-            known[0] = Run(first, self.options.size())
-            return 0
-        for first in range(known.start, known.end):
-            append(self.options, self.options[first])
-            self.options.back().segment = NONE
-        return 0
-
-    cdef int work_out_options(self, int unit, bint initial) except -1 nogil:
-        cdef int words = count_inner_words(self.units, unit), first = self.options.size(), at
-        if words:
-            return self.add_compound_options(unit, words, initial)
-        cdef Entry entry
-        cdef Reading reading
-        cdef Text tag
-        self.lexicon.word(&entry, self.units, unit, WHOLE, initial, self.caseless, self.key)
-        for at in range(self.units.segments[unit].reading_start, self.units.segments[unit].reading_end):
-            reading = self.units.readings[at]
-            if reading.word == WHOLE and self.is_allowed(entry, self.units.strings.get(reading.tag)):
-                self.add_listed_option(first, entry, self.units.strings.get(reading.tag), reading.weight)
-        if <int>self.options.size() > first:
-            return 0
-        cdef bint is_free = self.given_tag(entry).size == 0
-        for at in range(entry.start, entry.end):
-            if self.lexicon.offers(at, entry.casing) and (
-                is_free or self.is_allowed(entry, self.lexicon.tags.get(self.lexicon.tag[at]))
-            ):
-                if self.tag_names[self.lexicon.tag[at]] == NONE:
-                    self.tag_names[self.lexicon.tag[at]] = self.cats.strings.adopt(self.lexicon.tags, self.lexicon.tag[at])
-                self.add_option(
-                    first,
-                    self.tag_names[self.lexicon.tag[at]],
-                    self.emit(entry, self.lexicon.state[at], self.lexicon.score(at, entry.casing)),
-                    1,
-                )
-        if <int>self.options.size() == first:
-            tag = self.given_tag(entry)
-            self.add_listed_option(first, entry, tag if tag.size else self.lexicon.tags.get(0), UNLISTED)
-        return 0
-
-    cdef int add_compound_options(self, int unit, int words, bint initial) except -1 nogil:
-        cdef int first = self.options.size(), inner = self.units.segments[unit].reading_end - words, word, at
-        cdef double emission = 0, score
-        cdef Entry entry
-        cdef Text tag
-        for word in range(words):
-            self.lexicon.word(&entry, self.units, unit, word, initial and word == 0, self.caseless, self.key)
-            tag = self.units.strings.get(self.units.readings[inner + word].tag)
-            at = self.lexicon.analysis(entry, self.lexicon.tags.find(tag))
-            score = UNLISTED
-            if at != NONE and self.lexicon.offers(at, entry.casing):
-                score = self.lexicon.score(at, entry.casing)
-            emission += self.emit(entry, self.state_of(entry, tag), score)
-            emission += 0 if self.is_allowed(entry, tag) else CONTRADICTED
-        for at in range(self.units.segments[unit].reading_start, inner):
-            self.add_option(
-                first,
-                self.units.readings[at].tag,
-                emission + self.units.readings[at].weight,
-                words,
-            )
-        return 0
-
-    cdef int add_listed_option(self, int first, const Entry& entry, Text tag, double score) except -1 nogil:
-        return self.add_option(first, self.cats.strings.intern(tag), self.emit(entry, self.state_of(entry, tag), score), 1)
-
-    cdef int add_option(self, int first, int tag, double emission, int words) except -1 nogil:
-        """An option over the last `words` states emitted, unless the unit has that tag already."""
-        cdef int at
-        for at in range(first, <int>self.options.size()):
-            if self.options[at].tag == tag:
-                self.options[at].emission = max(self.options[at].emission, emission)
-                return 0
-        at = self.hmm_states.size() - words
-        append(self.options, Option(emission, tag, at, at + words, self.hmm_states[at], NONE))
-        return 0
-
-    cdef inline double emit(self, const Entry& entry, int state, double score) except? 1e9 nogil:
-        """Note the next HMM state. Returns log P(word | state), by Bayes' rule from log P(tag | word)."""
-        self.hmm_states.push_back(state)
-        return entry.log_probability + score - self.lexicon.log_prior[state]
-
-    cdef int state_of(self, const Entry& entry, Text name) noexcept nogil:
-        cdef int tag = self.lexicon.tags.find(name), analysis = self.lexicon.analysis(entry, tag)
-        return self.lexicon.state[analysis] if analysis != NONE else self.lexicon.tag_state[max(tag, 0)]
-
-    cdef inline Text given_tag(self, const Entry& entry) noexcept nogil:
-        """The part of speech that came with the token, if any."""
-        if entry.atom == NONE or entry.part > 1:
-            return self.units.strings.get(NONE)
-        cdef int reading = self.units.below.segments[entry.atom].reading_start
-        if reading == self.units.below.segments[entry.atom].reading_end:
-            return self.units.strings.get(NONE)
-        return self.units.below.strings.get(self.units.below.readings[reading].tag)
-
-    cdef inline bint is_allowed(self, const Entry& entry, Text tag) noexcept nogil:
-        cdef Text given = self.given_tag(entry)
-        if given.size == 0:
-            return True
-        if tag.size < given.size or memcmp(tag.data, given.data, given.size):
-            return False
-        return tag.size == given.size or tag.data[given.size] == c"_"
-
-    cdef inline double cross(self, const Option* option, bint is_last, int* row) noexcept nogil:
+    cdef inline double cross(self, const Option* option, int target, int* row) noexcept nogil:
         """The transitions of one option after the history `row`, which it updates."""
+        cdef bint is_last = target == self.graph.states - 1
         cdef double weight = 0
         cdef int at
         if option.last_state == option.first_state + 1 and not is_last:
             return self.hmm.advance(row, option.state)
         for at in range(option.first_state, option.last_state):
-            weight += self.hmm.advance(row, self.hmm_states[at])
+            weight += self.hmm.advance(row, self.options.hmm_states[at])
         if is_last:
             weight += self.hmm.advance(row, BOUNDARY)
             row[0] = self.hmm.start
         return weight
 
     cdef int forward(self) except -1 nogil:
-        cdef int state, at, node, index, row, count = 1, first, last
+        cdef int state, at, node, index, row, count = 1, source, first, last
+        cdef Run run
         cdef int* node_of_row = self.node_of_row.data()
         cdef double score, constant
         cdef const Option* option
@@ -308,14 +176,15 @@ cdef class _Tagger:
         for state in range(1, self.graph.states):
             at = self.last_into[state]
             while at != NONE:
-                first, last = self.node_start[self.graph.arcs[at].source], self.node_start[self.graph.arcs[at].source + 1]
-                nodes = self.room(count + <size_t>(last - first) * (self.arc_options[at].end - self.arc_options[at].start))
-                for index in range(self.arc_options[at].start, self.arc_options[at].end):
-                    option = &self.options[index]
+                source, run = self.graph.arcs[at].source, self.arc_options[at]
+                first, last = self.node_start[source], self.node_start[source + 1]
+                nodes = self.room(count + <size_t>(last - first) * (run.end - run.start))
+                for index in range(run.start, run.end):
+                    option = &self.options.rows[index]
                     constant = self.scale * self.graph.arcs[at].weight + option.emission
                     for node in range(first, last):
                         row = nodes[node].row
-                        score = nodes[node].forward + (constant + self.cross(option, state == self.graph.states - 1, &row))
+                        score = nodes[node].forward + (constant + self.cross(option, state, &row))
                         if node_of_row[row] == NONE:
                             node_of_row[row] = count
                             nodes[count] = Node(score, -INFINITY, row, NONE)
@@ -357,13 +226,13 @@ cdef class _Tagger:
             while at != NONE:
                 source = self.graph.arcs[at].source
                 for index in range(self.arc_options[at].start, self.arc_options[at].end):
-                    option = &self.options[index]
+                    option = &self.options.rows[index]
                     constant = self.scale * self.graph.arcs[at].weight + option.emission
                     for node in range(self.node_start[source], self.node_start[source + 1]):
                         if nodes[node].forward + constant + onward < floor:  # transitions only lower a score
                             continue
                         row = nodes[node].row
-                        weight = constant + self.cross(option, state == self.graph.states - 1, &row)
+                        weight = constant + self.cross(option, state, &row)
                         target = self.node_of_row[row]
                         if target != NONE and nodes[node].forward + weight + nodes[target].backward >= floor:
                             nodes[node].backward = max(nodes[node].backward, weight + nodes[target].backward)
@@ -377,6 +246,7 @@ cdef class _Tagger:
         """Returns the number of states. An arc at the very edge of the beam may have lost its way in: it goes."""
         cdef int at, states = 1
         cdef Arc arc
+        cdef Option* option
         cdef Node* nodes = self.nodes.data()
         nodes[0].number = 0
         for at in range(<int>self.reversed_arcs.size() - 1, -1, -1):
@@ -386,9 +256,10 @@ cdef class _Tagger:
             if nodes[arc.target].number == NONE:
                 nodes[arc.target].number = states
                 states += 1
-            if arc.note != NONE and self.options[arc.segment].segment == NONE:
-                self.options[arc.segment].segment = self.add_cat(arc.note, self.options[arc.segment])
-            add_arc(self.arcs, nodes[arc.source].number, nodes[arc.target].number, self.options[arc.segment].segment, arc.weight)
+            option = &self.options.rows[arc.segment]
+            if arc.note != NONE and option.segment == NONE:
+                option.segment = self.add_cat(arc.note, option[0])
+            add_arc(self.arcs, nodes[arc.source].number, nodes[arc.target].number, option.segment, arc.weight)
         sort_by_source(self.arcs, states)
         return states
 
@@ -401,6 +272,7 @@ cdef class _Tagger:
             self.units.segments[unit].end,
         )
         cdef Reading reading
+        self.cats.analyses.push_back(option.analysis)
         self.cats.add_sequence()
         self.cats.add_element(LEX, unit, option.emission)
         for at in range(self.units.segments[unit].reading_start, self.units.segments[unit].reading_end):

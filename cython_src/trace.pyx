@@ -116,10 +116,8 @@ cdef class Trace:
                 self._tokens,
                 Token(segment.start, segment.end, self.sentence, element.rank, element.segment, self._words.size())
             )
-        append(
-            self._words,
-            Word(self._tokens.size() - 1, element.form if element.part and is_in_unit else NONE, NONE, WHOLE, NONE, NONE, NONE)
-        )
+        cdef int form = element.form if element.part and is_in_unit else NONE
+        append(self._words, Word(self._tokens.size() - 1, form, NONE, WHOLE, NONE, NONE, NONE))
         return 0
 
     cdef int leave(self) except -1 nogil:
@@ -195,7 +193,8 @@ cdef class Trace:
         for token in range(self._tokens.size()):
             form = self.form(token)
             if token and not (
-                self._tokens[token - 1].sentence == self._tokens[token].sentence and is_glued(self.form(token - 1), form)
+                self._tokens[token - 1].sentence == self._tokens[token].sentence
+                and is_glued(self.form(token - 1), form)
             ):
                 pieces.append(" ")
                 length += 1

@@ -16,7 +16,6 @@ from macaon_spacy.lattice.lattice import Lattice
 from macaon_spacy.lattice.segment import Reading
 from macaon_spacy.lattice.tables import ElementRow
 from macaon_spacy.lattice.validation import LEX, MORPHO, SYNT
-from macaon_spacy.memo import Memo
 from macaon_spacy.pipeline.binding import LATTICE_KEY
 
 T = TypeVar("T")
@@ -127,8 +126,7 @@ def _readings(lattice: Lattice, sentence: int) -> dict[tuple[Any, float, float],
 
 
 def _chunks(analysis: Analysis) -> list[_Chunk]:
-    ranges = analysis.layout.ranges(SYNT, False, Memo[str, str](str))
-    return [_Chunk(label, start, end, head) for _, _, start, end, label, head in ranges]
+    return list(map(_Chunk._make, analysis.layout.ranges(SYNT)))
 
 
 def _tokens_at(doc: Doc, start: int, end: int) -> Span:

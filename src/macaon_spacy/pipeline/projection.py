@@ -8,7 +8,7 @@ from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc, MorphAnalysis, Span, SpanGroup
 from spacy.vocab import Vocab
 
-from macaon_spacy._kernels.layout import Hashes, Layout, add_spans, set_morphs
+from macaon_spacy._kernels.layout import Hashes, Layout, set_morphs
 from macaon_spacy.lattice.analysis import OUTSIDE, ud_tag
 from macaon_spacy.lattice.validation import MORPHO, SYNT, Rows
 from macaon_spacy.memo import Memo
@@ -96,6 +96,6 @@ class Projector:
             doc.spans.pop(name, None)
             return False
         doc.spans[name] = group = SpanGroup(doc, name=name)
-        if ranges := layout.ranges(rank, True, self._group_labels[rank]):
-            add_spans(group, Span(doc, 0, 1), ranges)
+        if len(doc):
+            layout.add_spans(group, Span(doc, 0, 1), rank, self._group_labels[rank])
         return True

@@ -1,0 +1,158 @@
+"""The tags that each lexical unit may take, with their HMM states and emission scores.
+
+A compound is scored as the sequence of its words, plus the log odds that they form a unit, so it
+gains nothing by being one arc.
+"""
+
+cimport cython
+from libc.string cimport memcmp
+
+from .arrays cimport append
+from .level cimport WHOLE, Reading, Segment, Sequence
+from .lexicon cimport count_inner_words
+from .strings cimport NONE, fill_none
+
+cdef enum:
+    MAX_REMEMBERED = 1_000_000  # options
+    UNLISTED = -9  # log P(tag | word) for a tag that is imposed on a word
+    CONTRADICTED = -50  # a compound against a tag that was given for one of its words
+
+
+@cython.final
+cdef class Options:
+    cdef int open(self, Level units, Lexicon lexicon, Strings names, bint caseless) except -1:
+        """Start on a document. Tags are numbered in `names`, which has the strings of `units`."""
+        self.units, self.lexicon, self.names, self.caseless = units, lexicon, names, caseless
+        self.has_given_tags = units.below is not None and units.below.readings.size() > 0
+        self.rows.clear()
+        fill_none(self.tag_names, lexicon.tags.size)
+        lexicon.keys.expect(units.strings)
+        return 0
+
+    cdef void close(self) noexcept:
+        self.units = self.lexicon = self.names = None
+
+    cdef int start_sentence(self) except -1 nogil:
+        if self.rows.empty() or self.rows.size() > MAX_REMEMBERED:
+            self.rows.assign(1, Option(0, NONE, 0, 0, 0, NONE, NONE))  # that of empty arcs
+            self.hmm_states.clear()
+            self.form_options.assign(2 * <size_t>self.units.strings.size, Run(NONE, NONE))
+        return 0
+
+    cdef int add(self, int unit, bint initial) except -1 nogil:
+        """Append a lexical unit's options. Those of a plain token are worked out once for each form in a document."""
+        cdef const Segment* segment = &self.units.segments[unit]
+        cdef Sequence words = self.units.choice[unit]
+        cdef int first = self.rows.size()
+        cdef Run* known
+        if (
+            segment.form == NONE
+            or segment.reading_end > segment.reading_start
+            or words.end != words.start + 1
+            or self.units.elements[words.start].part
+            or self.has_given_tags
+        ):
+            return self.work_out(unit, initial)
+        known = &self.form_options[2 * <size_t>segment.form + initial]
+        if known.start == NONE:
+            self.work_out(unit, initial)
+            known[0] = Run(first, self.rows.size())
+            return 0
+        for first in range(known.start, known.end):
+            append(self.rows, self.rows[first])
+            self.rows.back().segment = NONE
+        return 0
+
+    cdef int work_out(self, int unit, bint initial) except -1 nogil:
+        cdef int words = count_inner_words(self.units, unit), first = self.rows.size(), at, known
+        if words:
+            return self.add_compound_options(unit, words, initial)
+        cdef Entry entry
+        cdef Reading reading
+        cdef Text tag
+        cdef double emission
+        self.lexicon.word(&entry, self.units, unit, WHOLE, initial, self.caseless, self.key)
+        for at in range(self.units.segments[unit].reading_start, self.units.segments[unit].reading_end):
+            reading = self.units.readings[at]
+            if reading.word == WHOLE and self.is_allowed(entry, self.units.strings.get(reading.tag)):
+                self.add_listed_option(first, entry, self.units.strings.get(reading.tag), reading.weight)
+        if <int>self.rows.size() > first:
+            return 0
+        cdef bint is_free = self.given_tag(entry).size == 0
+        for at in range(entry.start, entry.end):
+            if self.lexicon.offers(at, entry.casing) and (
+                is_free or self.is_allowed(entry, self.lexicon.tags.get(self.lexicon.tag[at]))
+            ):
+                known = self.lexicon.tag[at]
+                if self.tag_names[known] == NONE:
+                    self.tag_names[known] = self.names.adopt(self.lexicon.tags, known)
+                emission = self.emit(entry, self.lexicon.state[at], self.lexicon.score(at, entry.casing))
+                self.add_option(first, self.tag_names[known], emission, 1)
+                self.rows.back().analysis = at
+        if <int>self.rows.size() == first:
+            tag = self.given_tag(entry)
+            self.add_listed_option(first, entry, tag if tag.size else self.lexicon.tags.get(0), UNLISTED)
+        return 0
+
+    cdef int add_compound_options(self, int unit, int words, bint initial) except -1 nogil:
+        cdef int first = self.rows.size(), inner = self.units.segments[unit].reading_end - words, word, at
+        cdef double emission = 0, score
+        cdef Entry entry
+        cdef Text tag
+        for word in range(words):
+            self.lexicon.word(&entry, self.units, unit, word, initial and word == 0, self.caseless, self.key)
+            tag = self.units.strings.get(self.units.readings[inner + word].tag)
+            at = self.lexicon.analysis(entry, self.lexicon.tags.find(tag))
+            score = UNLISTED
+            if at != NONE and self.lexicon.offers(at, entry.casing):
+                score = self.lexicon.score(at, entry.casing)
+            emission += self.emit(entry, self.state_of(entry, tag), score)
+            emission += 0 if self.is_allowed(entry, tag) else CONTRADICTED
+        for at in range(self.units.segments[unit].reading_start, inner):
+            self.add_option(
+                first,
+                self.units.readings[at].tag,
+                emission + self.units.readings[at].weight,
+                words,
+            )
+        return 0
+
+    cdef int add_listed_option(self, int first, const Entry& entry, Text tag, double score) except -1 nogil:
+        return self.add_option(first, self.names.intern(tag), self.emit(entry, self.state_of(entry, tag), score), 1)
+
+    cdef int add_option(self, int first, int tag, double emission, int words) except -1 nogil:
+        """An option over the last `words` states emitted, unless the unit has that tag already."""
+        cdef int at
+        for at in range(first, <int>self.rows.size()):
+            if self.rows[at].tag == tag:
+                self.rows[at].emission = max(self.rows[at].emission, emission)
+                return 0
+        at = self.hmm_states.size() - words
+        append(self.rows, Option(emission, tag, at, at + words, self.hmm_states[at], NONE, NONE))
+        return 0
+
+    cdef double emit(self, const Entry& entry, int state, double score) except? 1e9 nogil:
+        """Note the next HMM state. Returns log P(word | state), by Bayes' rule from log P(tag | word)."""
+        self.hmm_states.push_back(state)
+        return entry.log_probability + score - self.lexicon.log_prior[state]
+
+    cdef int state_of(self, const Entry& entry, Text name) noexcept nogil:
+        cdef int tag = self.lexicon.tags.find(name), analysis = self.lexicon.analysis(entry, tag)
+        return self.lexicon.state[analysis] if analysis != NONE else self.lexicon.tag_state[max(tag, 0)]
+
+    cdef Text given_tag(self, const Entry& entry) noexcept nogil:
+        """The part of speech that came with the token, if any."""
+        if entry.atom == NONE or entry.part > 1:
+            return self.units.strings.get(NONE)
+        cdef int reading = self.units.below.segments[entry.atom].reading_start
+        if reading == self.units.below.segments[entry.atom].reading_end:
+            return self.units.strings.get(NONE)
+        return self.units.below.strings.get(self.units.below.readings[reading].tag)
+
+    cdef bint is_allowed(self, const Entry& entry, Text tag) noexcept nogil:
+        cdef Text given = self.given_tag(entry)
+        if given.size == 0:
+            return True
+        if tag.size < given.size or memcmp(tag.data, given.data, given.size):
+            return False
+        return tag.size == given.size or tag.data[given.size] == c"_"
