@@ -13,8 +13,9 @@ from macaon_spacy.errors import MacaonError
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once the block ends without an error."""
-    if path.exists() and not path.is_file() and not path.is_dir():  # a pipe or a device cannot be replaced
-        with path.open("wb") as stream:
+    is_special = path.exists() and not path.is_file() and not path.is_dir()
+    if is_special or path.parent.as_posix() in ("/dev", "/dev/fd"):  # a pipe or a device cannot be replaced
+        with path.open("ab") as stream:
             yield stream
         return
     target = path.resolve()
@@ -27,9 +28,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         raise MacaonError(f"{path}: cannot write there ({error.strerror}); choose another file or folder") from None
     try:
         with stream:
+            if target.exists():
+                shutil.copymode(target, draft)  # first, so that private content is never open to others
             yield stream
-        if target.exists():
-            shutil.copymode(target, draft)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)

@@ -22,7 +22,12 @@ class Batch:
     def run(self, stages: Sequence[Callable[[LatticeData], LatticeData]]) -> int:
         try:
             file = output_file(self._arguments.output)
-            write_lattices(self._results(stages), file, self._arguments.target, self._options)
+            write_lattices(
+                self._results(stages),
+                file,
+                self._arguments.target,
+                self._options._replace(on_unwritable=self._withdraw),
+            )
         except _NothingToWriteError:
             return FAILED
         if self._failures:
@@ -32,6 +37,11 @@ class Batch:
     def _fail(self, error: MacaonError) -> None:
         self._failures += 1
         report(self._program, error)
+
+    def _withdraw(self, error: MacaonError) -> None:
+        """For a result that the output's format cannot hold."""
+        self._successes -= 1
+        self._fail(error)
 
     def _inputs(self) -> Iterator[tuple[str, LatticeData]]:
         for name in [*self._arguments.files, *self._arguments.input] or ["-"]:

@@ -31,6 +31,9 @@ def run(program: str, arguments: list[str]) -> int:
         return PIPE_CLOSED
     except KeyboardInterrupt:
         return INTERRUPTED
+    except MemoryError:
+        report(program, "there is not enough memory; split the input, or prune it with -n or --beam")
+        return FAILED
     except (MacaonError, OSError) as error:
         report(program, error)
         return FAILED

@@ -6,7 +6,7 @@ from functools import partial
 
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.graph import attributes_extra, check_size
-from macaon_spacy.formats.source import Item, Lines, Source, whole
+from macaon_spacy.formats.source import Item, Lines, Source, features, whole
 from macaon_spacy.lattice.building import TaggedArc, tagged_levels
 from macaon_spacy.lattice.data import LatticeData
 
@@ -35,13 +35,12 @@ def _lattice(lines: Lines) -> LatticeData:
             raise MacaonError(f"line {line}: found {len(fields)} columns; an arc has 8 or 9, with tabs between them")
         source, target = (whole(each, line) for each in fields[:2])
         check_size(max(source, target))
-        lemma, tag, fine_tag, feats, last = (None if each == "_" else each for each in fields[3:8])
+        lemma, tag, fine_tag, _, last = (None if each == "_" else each for each in fields[3:8])
+        feats = features(fields[6], line)
         is_yap = len(fields) == 8 and fields[7].isdigit()
         of_word = {"token": fields[7]} if is_yap else token
         of_tag = {name: value for name, value in (("xpos", fine_tag), ("misc", None if is_yap else last)) if value}
-        arcs.append(
-            TaggedArc(source, target, fields[2], tag, lemma, feats or "", *map(attributes_extra, (of_word, of_tag)))
-        )
+        arcs.append(TaggedArc(source, target, fields[2], tag, lemma, feats, *map(attributes_extra, (of_word, of_tag))))
     top = tagged_levels(
         arcs, min((arc.source for arc in arcs), default=0), max((arc.target for arc in arcs), default=0)
     )

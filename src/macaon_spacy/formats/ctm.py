@@ -1,14 +1,15 @@
 """NIST CTM: `file channel start duration word [confidence]`. A lattice is written as its best path."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import groupby
+from itertools import accumulate, groupby
 from math import isnan
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats.flat import FlatArc, bare, flattened, key, number
+from macaon_spacy.formats.flat import Flat, FlatArc, bare, each_sentence, key, number
 from macaon_spacy.formats.graph import WordGraph, is_word
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.source import NUMBER, Item, Lines, Source, fields_of, real
@@ -19,7 +20,14 @@ _FIRST_CHANNELS = ("1", "A")
 
 def detect(source: Source) -> bool:
     time = r"(\d+([.,]\d*)?|\*)"
-    return source.mostly(rf"\S+\s+\S+\s+{time}\s+{time}\s+\S+(\s+({NUMBER}|NA)(\s+\S+){{0,2}})?", ";;")
+    if not source.mostly(rf"\S+\s+\S+\s+{time}\s+{time}\s+\S+(\s+({NUMBER}|NA)(\s+\S+){{0,2}})?", ";;"):
+        return False
+    # "Elle gagne 12 500 euros" has that shape too, but no decimal point, no confidence and no usual channel.
+    rows = [row for row in map(fields_of, source.head_lines[:200]) if len(row) > 4 and not row[0].startswith(";;")]
+    channels = [(row[0], row[1]) for row in rows if re.fullmatch(r"[A-Z]|\d+", row[1])]
+    return len(set(channels)) < len(channels) or any(
+        re.search(r"\d\.\d", row[2] + " " + row[3]) or (row[1] in _FIRST_CHANNELS and len(row) > 5) for row in rows
+    )
 
 
 def read(source: Source) -> Iterator[Item]:
@@ -67,22 +75,42 @@ def _add_word(graph: WordGraph, state: int, fields: list[str], line: int) -> int
 
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
+    return each_sentence(lattices, options, lambda flat: "".join(_lines(flat)), as_tokens=True)
+
+
+def _lines(flat: Flat) -> Iterator[str]:
     """The confidence is the recogniser's own, else the posterior of that word at that time."""
-    for flat in flattened(lattices, options, as_tokens=True):
-        given = flat.data.markup.get("macaon", {}).get("attributes", {})
-        place = f"{key(given.get('file', flat.name))} {key(given.get('channel', '1'))}"
-        rivals: dict[str | None, list[tuple[FlatArc, float]]] = defaultdict(list)
-        for arc, posterior in zip(flat.arcs, flat.posteriors(), strict=True):
-            rivals[arc.word].append((arc, posterior))
-        for arc in (arc for arc in flat.best_paths(1)[0] if arc.word is not None):
-            if isnan(arc.start) or isnan(arc.end):
-                raise MacaonError(
-                    f"{flat.name} has no times for {arc.word!r}, and CTM needs them; write another format"
-                )
-            confidence, middle = flat.score(arc, "confidence"), (arc.start + arc.end) / 2
-            if confidence is None:
-                confidence = min(
-                    1.0, round(sum(p for other, p in rivals[arc.word] if other.start <= middle <= other.end), 4)
-                )
-            word = re.sub(r"[\\;]|^[(@]|^<(?=ALT)", r"\\\g<0>", bare(arc.word))
-            yield f"{place} {number(arc.start)} {number(round(arc.end - arc.start, 6))} {word} {number(confidence)}\n"
+    given = flat.data.markup.get("macaon", {}).get("attributes", {})
+    place = f"{key(given.get('file', flat.name))} {key(given.get('channel', '1'))}"
+    timed: dict[str, list[tuple[FlatArc, float]]] = defaultdict(list)
+    for arc, posterior in zip(flat.arcs, flat.posteriors(), strict=True):
+        if arc.word is not None and not isnan(arc.end - arc.start):
+            timed[arc.word].append((arc, posterior))
+    presences = {word: _Presence(arcs) for word, arcs in timed.items()}
+    for arc in flat.best_paths(1)[0]:
+        if arc.word is None:
+            continue
+        if isnan(arc.end - arc.start):
+            raise MacaonError(f"there are no times for {arc.word!r}, and CTM needs them; write another format")
+        confidence = flat.score(arc, "confidence")
+        if confidence is None:
+            confidence = presences[arc.word].at((arc.start + arc.end) / 2)
+        word = re.sub(r"[\\;]|^[(@]|^<(?=ALT)", r"\\\g<0>", bare(arc.word))
+        yield f"{place} {number(arc.start)} {number(round(arc.end - arc.start, 6))} {word} {number(confidence)}\n"
+
+
+class _Presence:
+    """The probability that a word is being said: that of its arcs that have started, less those that have ended."""
+
+    def __init__(self, arcs: list[tuple[FlatArc, float]]) -> None:
+        self._starts, self._started = self._totals((arc.start, posterior) for arc, posterior in arcs)
+        self._ends, self._ended = self._totals((arc.end, posterior) for arc, posterior in arcs)
+
+    @staticmethod
+    def _totals(events: Iterable[tuple[float, float]]) -> tuple[list[float], list[float]]:
+        ordered = sorted(events)
+        return [time for time, _ in ordered], [0.0, *accumulate(posterior for _, posterior in ordered)]
+
+    def at(self, time: float) -> float:
+        total = self._started[bisect_right(self._starts, time)] - self._ended[bisect_left(self._ends, time)]
+        return min(1.0, max(0.0, round(total, 4)))

@@ -4,9 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import count
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats.flat import Flat, flattened
+from macaon_spacy.formats.flat import Flat, each_sentence
 from macaon_spacy.formats.graph import WordGraph
 from macaon_spacy.formats.options import Options, flag
 from macaon_spacy.formats.source import Item, Source
@@ -15,26 +16,27 @@ from macaon_spacy.lattice.data import LatticeData
 
 MAX_NESTING = 200
 _MAX_FORMS = 1_000_000
+_ANNOTATION = r"\[\|((?:(?!\[\||\|\]).)*+)\|\]"
+# After blanks: the rest of the line commented out, an annotation, a form, or a sign.
 _TOKENS = {
-    dialect: re.compile(rf"\s*+(?:(%.*)|\[\|(.*?)\|\]|((?:[^\s{{}}%\\()|{signs}]|\\.)++)|(.))")
+    dialect: re.compile(rf"[ \t]*+(?:(%.*)|{_ANNOTATION}|((?:[^ \t{{}}%\\()|{signs}]|\\.)++)|(.))")
     for dialect, signs in {"brackets": r"\[\]", "postfix": "?*+", None: r"\[\]?*+"}.items()
 }
 
 
 def detect(source: Source) -> bool:
-    return any(re.match(r"[\s(\[]*\{\s*<F id=", line) for line in source.head_lines[:5])
+    return any(re.search(rf"\{{\s*<F id=|^{EMPTY}\b", line) for line in source.head_lines[:5])
 
 
 def read(source: Source) -> Iterator[Item]:
-    pieces, count = [], 0
+    pieces, numbers = [], count(1)
     for line, text in source.lines():
         if (len(text) - len(text.rstrip("\\"))) % 2:  # the line goes on
             pieces.append(text[:-1])
             continue
-        text, pieces = " ".join([*pieces, text]).strip(), []
+        text, pieces = " ".join([*pieces, text]).strip(" \t"), []
         if text and not text.startswith("%"):
-            count += 1
-            yield Item(source.numbered(count), partial(_lattice, text, line, source.options))
+            yield Item(source.numbered(next(numbers)), partial(_lattice, text, line, source.options))
     if pieces:
         raise MacaonError("the last line ends with a backslash: the file is cut off; write it again")
 
@@ -115,15 +117,20 @@ class _Parser:
 
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
-    for count, flat in enumerate(flattened(lattices, options), 1):
-        yield (" ".join(_Expression(flat, Labels(flat, count)).between(0, flat.states - 1, 0)) or EMPTY) + "\n"
+    numbers = count(1)
+
+    def line(flat: Flat) -> str:
+        expression = _Expression(flat, Labels(flat, next(numbers)))
+        return (" ".join(expression.between(0, flat.states - 1, 0)) or EMPTY) + "\n"
+
+    return each_sentence(lattices, options, line)
 
 
 class _Expression:
     """Alternatives run up to the first state that all of them reach. Where paths cross, forms are repeated."""
 
     def __init__(self, flat: Flat, labels: Labels) -> None:
-        self._name, self._forms = flat.name, 0
+        self._forms = 0
         self._leaving: dict[int, dict[tuple[str, int], None]] = defaultdict(dict)
         for arc in flat.arcs:
             self._leaving[arc.source][labels.of(arc), arc.target] = None
@@ -140,7 +147,7 @@ class _Expression:
             arcs = self._leaving[state]
             self._forms += len(arcs)
             if self._forms > _MAX_FORMS or depth >= MAX_NESTING:
-                raise MacaonError(f"{self._name} is too tangled for one expression; write UDAG, or prune it with -n")
+                raise MacaonError("it is too tangled for one expression; write UDAG, or prune it with -n")
             for at, (label, target) in enumerate(arcs):
                 yield from ["|" if at else "(", label] if len(arcs) > 1 else [label]
                 yield from self.between(target, self._meeting[state], depth + 1)

@@ -1,22 +1,24 @@
 """A level as a plain list of word arcs, for the writers of lattice formats."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from math import isnan, nan
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from macaon_spacy._kernels.graph import Automaton
 from macaon_spacy._kernels.nbest import best_paths
 from macaon_spacy._kernels.paths import arc_posteriors
-from macaon_spacy.errors import MacaonError
+from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.formats.graph import Scales, is_word
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.building import automaton_from
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.tables import Tables
 from macaon_spacy.lattice.validation import LEVELS, MORPHO, NONE
+
+_Written = TypeVar("_Written")
 
 
 class FlatArc(NamedTuple):
@@ -80,7 +82,7 @@ class Flat(NamedTuple):
 
 
 def sentence_name(data: LatticeData, sentence: int) -> str:
-    if data.name is not None and data.sentence_count == 1:
+    if data.name and data.sentence_count == 1:
         return data.name
     return "-".join(filter(None, [data.name, data.sentence_id(sentence)]))
 
@@ -90,33 +92,46 @@ def written_rank(data: LatticeData, options: Options) -> int:
     rank = next((rank for rank in ranks if data.complete_level(rank)), None)
     if rank is None:
         level = f"{options.level} level" if options.level else "tokens"
-        raise MacaonError(f"{data.name or 'the input'} has no {level} to write; annotate it first")
+        raise MacaonError(f"it has no {level} to write; annotate it first")
     return rank
 
 
-def flattened(lattices: Iterable[LatticeData], options: Options, as_tokens: bool = False) -> Iterator[Flat]:
+def each_sentence(
+    lattices: Iterable[LatticeData], options: Options, write: Callable[[Flat], _Written], as_tokens: bool = False
+) -> Iterator[_Written]:
+    """What `write` makes of each sentence. A lattice is written whole or not at all."""
+    for data in lattices:
+        try:
+            with located(data.name or "the input"):
+                written = list(map(write, flattened(data, options, as_tokens)))
+        except MacaonError as error:
+            options.on_unwritable(error)
+        else:
+            yield from written
+
+
+def flattened(data: LatticeData, options: Options, as_tokens: bool = False) -> Iterator[Flat]:
     """Each arc has the form of its segment, and above the lexical level its tag.
 
     `as_tokens` is for formats that have no tags: unless a level was asked for, segments are spelled as
     the recogniser's words again, with compounds cut and contractions closed.
     """
-    for data in lattices:
-        if not data.sentence_count:
-            continue
-        rank, tables = written_rank(data, options), Tables(data.top)
-        for sentence, (_, _, first, last, states, _) in enumerate(tables.ranks[rank].sentences.tolist()):
-            spell = _tokens if as_tokens and options.level is None else _unit
-            pieces = {index: spell(data, tables, rank, index) for index in tables.ranks[rank].segments_of(sentence)}
-            arcs = []
-            for weight, source, target, index, note in tables.ranks[rank].arcs[first:last].tolist():
-                *before, last_piece = pieces.get(index) or [(None, nan, nan, None)]
-                for word, start, end, tag in before:
-                    arcs.append(FlatArc(source, states, word, weight, start, end, tag, note, index))
-                    source, states, weight, note = states, states + 1, 0.0, NONE
-                arcs.append(FlatArc(source, target, last_piece[0], weight, *last_piece[1:], note, index))
-            if len(arcs) > last - first:
-                arcs = _in_order(arcs, states, int(tables.ranks[rank].sentences["states"][sentence]) - 1)
-            yield Flat(sentence_name(data, sentence), arcs, states, data, tables, rank, sentence)
+    if not data.sentence_count:
+        return
+    rank, tables = written_rank(data, options), Tables(data.top)
+    table, spell = tables.ranks[rank], _tokens if as_tokens and options.level is None else _unit
+    for sentence, (_, _, first, last, states, _) in enumerate(table.sentences.tolist()):
+        pieces = {index: spell(data, tables, rank, index) for index in table.segments_of(sentence)}
+        arcs, final = [], states - 1
+        for weight, source, target, index, note in table.arcs[first:last].tolist():
+            *before, last_piece = pieces.get(index) or [(None, nan, nan, None)]
+            for word, start, end, tag in before:
+                arcs.append(FlatArc(source, states, word, weight, start, end, tag, note, index))
+                source, states, weight, note = states, states + 1, 0.0, NONE
+            arcs.append(FlatArc(source, target, last_piece[0], weight, *last_piece[1:], note, index))
+        if len(arcs) > last - first:
+            arcs = _in_order(arcs, states, final)
+        yield Flat(sentence_name(data, sentence), arcs, states, data, tables, rank, sentence)
 
 
 _Piece = tuple[str | None, float, float, str | None]
@@ -125,7 +140,8 @@ _Piece = tuple[str | None, float, float, str | None]
 def _unit(data: LatticeData, tables: Tables, rank: int, index: int) -> list[_Piece]:
     row = tables.ranks[rank].segment(index)
     start, end = (row.start, row.end) if data.timed else (nan, nan)
-    return [(tables.form(rank, index), start, end, tables.ranks[rank].strings[row.stype] if rank == MORPHO else None)]
+    tag = tables.ranks[rank].strings[row.stype] if rank == MORPHO else None
+    return [(tables.form(rank, index) or None, start, end, tag)]
 
 
 def _tokens(data: LatticeData, tables: Tables, rank: int, index: int) -> list[_Piece]:

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import chain, islice
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats.flat import flattened, key, number
+from macaon_spacy.formats.flat import Flat, FlatArc, each_sentence, key, number
 from macaon_spacy.formats.graph import WordGraph
 from macaon_spacy.formats.options import Options, flag
 from macaon_spacy.formats.source import NUMBER, Item, Source, fields_of, real, whole
@@ -22,7 +22,8 @@ def detect(source: Source) -> bool:
     arcs = [line.split() for line in source.head_lines if re.fullmatch(_ARC, line[:2000])]
     # "12 500 euros" has the shape of an arc, but in an automaton a line starts where another ends.
     is_joined = not {arc[1] for arc in arcs}.isdisjoint(line.split()[0] for line in source.head_lines)
-    return is_joined and source.mostly(rf"{_ARC}|\d+([ \t]+({NUMBER}|Infinity))?")
+    is_begun = len(arcs) > 1 and arcs[0][:2] == ["0", "1"]
+    return (is_joined or is_begun) and source.mostly(rf"{_ARC}|\d+([ \t]+({NUMBER}|Infinity))?")
 
 
 def read(source: Source) -> Iterator[Item]:
@@ -43,9 +44,10 @@ def _label_columns(rows: _Rows, options: Options) -> int:
     widths = {len(fields) for _, fields in rows}
     if options.fst_type:
         return 1 if options.fst_type == "acceptor" else 2
-    if 5 in widths or not all(re.fullmatch(NUMBER, fields[3]) for _, fields in rows if len(fields) == 4):
+    fourths = [fields[3] for _, fields in rows if len(fields) == 4]
+    if 5 in widths or not all(each in _INFINITY or re.fullmatch(NUMBER, each) for each in fourths):
         return 2
-    if 3 in widths or 4 not in widths or not all(fields[3].isdigit() for _, fields in rows if len(fields) == 4):
+    if 3 in widths or not fourths or not all(map(str.isdigit, fourths)):
         return 1
     raise MacaonError(f"four columns may be a weighted acceptor or a transducer; say which with {flag('fst_type')}")
 
@@ -78,16 +80,19 @@ def _lattice(rows: _Rows, labels: LabelReader, options: Options) -> LatticeData:
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
     """Five columns, which no reader can mistake. One automaton alone has no key, so `fstcompile` takes it."""
-    labels, remaining = LabelWriter(options), flattened(lattices, options, as_tokens=not options.with_tags)
-    first = list(islice(remaining, 2))
-    for flat in chain(first, remaining):
-        lines = []
-        for arc in flat.arcs:
+    labels = LabelWriter(options)
+
+    def automaton(flat: Flat) -> tuple[str, str]:
+        arcs, lines = flat.arcs or [FlatArc(0, 1, None, 0.0)], []  # a lone "0" would not be told from text
+        for arc in arcs:
             output = arc.tag if options.with_tags and arc.tag else arc.word
-            lines.append(
-                f"{arc.source}\t{arc.target}\t{labels.label(arc.word)}\t{labels.label(output)}\t{number(-arc.weight)}"
-            )
-        lines.append(f"{flat.states - 1}\n")
+            columns = (arc.source, arc.target, labels.label(arc.word), labels.label(output), number(-arc.weight))
+            lines.append("\t".join(map(str, columns)))
         name = f"utterance_{flat.name}" if flat.name.isdigit() else key(flat.name)  # a number would be a state
-        yield "\n".join([name, *lines, ""] if len(first) > 1 else lines)
+        return name, "\n".join([*lines, f"{arcs[-1].target}\n"])
+
+    remaining = each_sentence(lattices, options, automaton, as_tokens=not options.with_tags)
+    first = list(islice(remaining, 2))
+    for name, lines in chain(first, remaining):
+        yield f"{name}\n{lines}\n" if len(first) > 1 else lines
     labels.finish()

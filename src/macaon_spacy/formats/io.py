@@ -4,6 +4,7 @@ import bz2
 import gzip
 import lzma
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from os import PathLike, fsdecode
@@ -13,7 +14,7 @@ from typing import IO, Any
 from macaon_spacy.decoding import opened
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.files import replacing
-from macaon_spacy.formats.options import Options
+from macaon_spacy.formats.options import Options, stop_at
 from macaon_spacy.formats.registry import reader_for, writer_for
 from macaon_spacy.formats.source import Item, Source
 from macaon_spacy.lattice.data import LatticeData
@@ -25,10 +26,6 @@ _COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
     ".bz2": lambda stream: bz2.open(stream, "wb"),  # noqa: SIM115
     ".xz": lambda stream: lzma.open(stream, "wb"),  # noqa: SIM115
 }
-
-
-def _raise(error: MacaonError) -> None:
-    raise error from None
 
 
 def _path_of(file: File) -> Path | None:
@@ -49,12 +46,15 @@ def open_source(file: File, options: Options) -> Iterator[Source]:
 
 def _items(file: File, format: str | None, options: Options) -> Iterator[tuple[Item, str | None]]:
     with open_source(file, options) as source:
-        path = _path_of(file)
-        yield from ((item, source.name) for item in reader_for(source, format, path.name if path else "").read(source))
+        path, item = _path_of(file), None
+        for item in reader_for(source, format, path.name if path else "").read(source):
+            yield item, source.name
+        if item is None:
+            warnings.warn(f"{_place(file)} holds no lattice", stacklevel=2)
 
 
 def read_lattices(
-    file: File, format: str | None, options: Options, on_error: Callable[[MacaonError], None] = _raise
+    file: File, format: str | None, options: Options, on_error: Callable[[MacaonError], None] = stop_at
 ) -> Iterator[LatticeData]:
     """`on_error` gets the error of each bad lattice. If it returns, reading goes on with the next."""
     for item, file_name in _items(file, format, options):

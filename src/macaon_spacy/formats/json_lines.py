@@ -11,6 +11,7 @@ import numpy as np
 
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.formats.graph import named_automaton
+from macaon_spacy.formats.json_markup import checked_leftovers, checked_markup
 from macaon_spacy.formats.json_values import checked, decode, finite
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.source import Item, Source
@@ -134,11 +135,11 @@ def _checked_line(line: int, text: str) -> LatticeData:
 
 
 def _real(value: Any, default: float = nan) -> float:
-    return default if value is None else finite(value) or 0.0
+    return default if value is None else finite(value, 1e50) or 0.0
 
 
 def _extra(holder: _Object) -> str | None:
-    return json.dumps(dict(holder["markup"])) if holder.get("markup") else None
+    return json.dumps(checked_leftovers(holder["markup"])) if holder.get("markup") else None
 
 
 class _Reader:
@@ -150,7 +151,9 @@ class _Reader:
     def lattice(self, content: _Object) -> LatticeData:
         if content["macaon"] > VERSION:
             raise MacaonError(f"it has version {content['macaon']}, newer than {VERSION}; upgrade macaon_spacy")
-        sentences, markup, text = content["sentences"], dict(content.get("markup", {})), content.get("text")
+        if content["unit"] not in ("second", "character"):
+            raise ValueError("the unit is neither second nor character")
+        sentences, markup, text = content["sentences"], checked_markup(content.get("markup", {})), content.get("text")
         ranks = sorted({LEVELS.index(name) for sentence in sentences for name in sentence["levels"]})
         self._builders, top = {rank: LevelBuilder(rank) for rank in ranks}, None
         for sentence in sentences:
@@ -160,7 +163,7 @@ class _Reader:
         for rank in ranks:
             top = self._builders[rank].build(top)
         bounds = (0, *(int(sentence["end"]) for sentence in sentences))
-        if list(bounds) != sorted(bounds) or bounds[-1] != len(text or "") or not isinstance(text or "", str):
+        if list(bounds) != sorted(bounds) or bounds[-1] != len(text or "") or not isinstance(text, str | None):
             raise ValueError("the sentences do not share out the text")
         markup["ids"] = {str(at): str(each["id"]) for at, each in enumerate(sentences) if each["id"] != f"s{at + 1}"}
         scores = dict(zip(SCORES, np.array(self._scores, float).reshape(-1, len(SCORES)).T.copy(), strict=True))

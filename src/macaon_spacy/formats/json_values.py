@@ -10,12 +10,13 @@ from macaon_spacy.formats.hypotheses import Word
 from macaon_spacy.formats.source import Source
 from macaon_spacy.lattice.data import LatticeData
 
-_BLANK = re.compile(r"\s*")
+_FILLED = re.compile(r"\S")
 
 
 def has_keys(source: Source, *keys: str) -> bool:
     """Whether it starts as a JSON object, or a list of them, and one of these keys comes soon."""
-    return bool(re.match(r'\s*(\[\s*)?\{\s*"', source.head)) and any(f'"{key}"' in source.head for key in keys)
+    is_json = re.match(r'\s*(\[\s*)?\{\s*"', source.head)
+    return bool(is_json and re.search(rf'"({"|".join(keys)})"\s*:', source.head))
 
 
 def decode(text: str, at: int = 0, first_line: int = 1) -> tuple[Any, int]:
@@ -32,9 +33,9 @@ def decode(text: str, at: int = 0, first_line: int = 1) -> tuple[Any, int]:
 
 def objects(source: Source) -> Iterator[Any]:
     """The values that follow each other in the file. A list stands for its members."""
-    text, at = "".join(source.text()), 0
-    while (at := _BLANK.match(text, at).end()) < len(text):  # type: ignore[union-attr]
-        value, at = decode(text, at)
+    text, at = source.whole_text(), 0
+    while start := _FILLED.search(text, at):
+        value, at = decode(text, start.start())
         yield from value if isinstance(value, list) else [value]
 
 
@@ -49,8 +50,8 @@ def checked(read: Callable[[], LatticeData], expected: str) -> LatticeData:
         raise MacaonError(f"this is not {expected} ({cause}); correct it, or name its format with --from") from None
 
 
-def finite(value: Any) -> float | None:
-    if value is not None and not (isinstance(value, int | float) and abs(value) < 1e30):
+def finite(value: Any, limit: float = 1e30) -> float | None:
+    if value is not None and not (isinstance(value, int | float) and abs(value) < limit):
         raise ValueError(f"{value!r} is not a finite number")
     return None if value is None else float(value)
 

@@ -8,7 +8,7 @@ from math import isnan, nan
 from typing import NamedTuple
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats.flat import Flat, flattened, key, number
+from macaon_spacy.formats.flat import Flat, each_sentence, key, number
 from macaon_spacy.formats.graph import Scales, WordGraph
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.source import NUMBER, Item, Lines, Source, fields_of, real, whole
@@ -30,15 +30,17 @@ class _Line(NamedTuple):
 
 
 def detect(source: Source) -> bool:
-    weighted = re.compile(rf"\d+[ \t]+(\d+[ \t]+(\S+[ \t]+){{1,2}})?{NUMBER},{NUMBER}(,[\d_]*)?")
+    # "2019 3,5" is no proof, as French has a decimal comma: it takes an arc, or a weight of three parts.
+    costs, arc = f"{NUMBER},{NUMBER}", r"\d+[ \t]+\d+([ \t]+[^ \t]+){1,2}"
+    weighted = re.compile(rf"{arc}[ \t]+{costs}(,[\d_]*)?|\d+[ \t]+{costs},[\d_]*")
     has_weight = any(weighted.fullmatch(line[:2000]) for line in source.head_lines[1:20])
-    return has_weight and source.mostly(r"\d+([ \t]+\S+){0,4}|\S+")
+    return has_weight and source.mostly(r"\d+([ \t]+\d+([ \t]+[^ \t]+){1,3}|[ \t]+\S+,\S*)?|[^ \t]+")
 
 
 def read(source: Source) -> Iterator[Item]:
     labels = LabelReader(source.options)
     for lines in source.paragraphs():
-        yield Item(lines[0][1].strip(), partial(_lattice, lines, labels, source.options))
+        yield Item(lines[0][1].strip(" \t"), partial(_lattice, lines, labels, source.options))
 
 
 def _parsed(line: int, text: str) -> _Line | None:
@@ -61,7 +63,7 @@ def _parsed(line: int, text: str) -> _Line | None:
 
 
 def _lattice(lines: Lines, labels: LabelReader, options: Options) -> LatticeData:
-    if len(fields_of(lines[0][1])) > 2 and lines[0][1].split()[0].isdigit():
+    if len(fields_of(lines[0][1])) > 2 and fields_of(lines[0][1])[0].isdigit():
         raise MacaonError(
             f"line {lines[0][0]}: an arc stands where a key should; add the key, or remove the empty line"
         )
@@ -102,21 +104,25 @@ def _state_frames(rows: list[_Line], start: int) -> dict[int, int]:
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
     """A CompactLattice whose two costs add up to the weight. Its alignments hold only durations, as ones."""
     labels = LabelWriter(options)
-    for flat in flattened(lattices, options, as_tokens=True):
-        frames, lines = _frames(flat, options.frame_length or _FRAME_LENGTH), [key(flat.name)]
-        if frames[0]:
-            lines.append(f"{flat.states} 0 {labels.label(None)} 0,0,{'_'.join('1' * frames[0])}")
-        for arc in flat.arcs:
-            acoustic = flat.scales.acoustic * (flat.score(arc, "acoustic") or 0)
-            alignment = "_".join("1" * (frames[arc.target] - frames[arc.source]))
-            costs = f"{number(acoustic - arc.weight)},{number(-acoustic)},{alignment}"
-            lines.append(f"{arc.source} {arc.target} {labels.label(arc.word)} {costs}")
-        yield "\n".join([*lines, f"{flat.states - 1} 0,0,", "", ""])
+    written = partial(_entry, labels, options.frame_length or _FRAME_LENGTH)
+    yield from each_sentence(lattices, options, written, as_tokens=True)
     labels.finish()
+
+
+def _entry(labels: LabelWriter, frame_length: float, flat: Flat) -> str:
+    frames, lines = _frames(flat, frame_length), [key(flat.name)]
+    if frames[0]:
+        lines.append(f"{flat.states} 0 {labels.label(None)} 0,0,{'_'.join('1' * frames[0])}")
+    for arc in flat.arcs:
+        acoustic = flat.scales.acoustic * (flat.score(arc, "acoustic") or 0)
+        alignment = "_".join("1" * (frames[arc.target] - frames[arc.source]))
+        costs = f"{number(acoustic - arc.weight)},{number(-acoustic)},{alignment}"
+        lines.append(f"{arc.source} {arc.target} {labels.label(arc.word)} {costs}")
+    return "\n".join([*lines, f"{flat.states - 1} 0,0,", "", ""])
 
 
 def _frames(flat: Flat, frame_length: float) -> list[int]:
     frames = [0 if isnan(time) else max(0, round(time / frame_length)) for time in flat.state_times()]
     if max(frames) > _MAX_FRAMES:
-        raise MacaonError(f"{flat.name} lasts over {_MAX_FRAMES:,} frames; give a longer --frame-length")
+        raise MacaonError(f"it lasts over {_MAX_FRAMES:,} frames; give a longer --frame-length")
     return frames

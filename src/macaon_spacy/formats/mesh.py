@@ -1,5 +1,6 @@
 """SRILM confusion networks. Any other lattice is aligned to its best path when it is written."""
 
+import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -7,10 +8,10 @@ from functools import partial
 from math import isnan, log, nan
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats.flat import Flat, FlatArc, bare, flattened, key, number
+from macaon_spacy.formats.flat import Flat, FlatArc, bare, each_sentence, key, number
 from macaon_spacy.formats.graph import Scales, WordGraph, spoken
 from macaon_spacy.formats.options import Options
-from macaon_spacy.formats.source import Item, Lines, Source, fields_of, log_of, real, whole
+from macaon_spacy.formats.source import NUMBER, Item, Lines, Source, fields_of, log_of, real, whole
 from macaon_spacy.lattice.data import LatticeData
 
 _EMPTY = "*DELETE*"
@@ -23,8 +24,9 @@ _Slot = tuple[int, int]
 
 def detect(source: Source) -> bool:
     starts = [line.split()[0] for line in source.head_lines[:4]]
-    is_word_lattice = source.head_lines[:1] == ["version 2"]
-    return is_word_lattice or ("numaligns" in starts and starts[0] in ("name", "numaligns"))
+    is_word_lattice = source.head_lines[:1] == ["version 2"] and "initial" in starts
+    has_slot = any(re.match(rf"align \d+ [^ ]+ {NUMBER}", line) for line in source.head_lines[:8])
+    return is_word_lattice or has_slot or "numaligns" in starts
 
 
 def read(source: Source) -> Iterator[Item]:
@@ -81,25 +83,25 @@ def _lattice(lines: Lines, options: Options) -> LatticeData:
 
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
-    for flat in flattened(lattices, options, as_tokens=True):
-        slots = _aligned(flat)
-        lines = [f"name {key(flat.name)}", f"numaligns {len(slots)}", "posterior 1"]
-        for at, arcs in enumerate(slots):
-            words: dict[str, float] = defaultdict(float)
-            for arc, posterior in arcs:
-                words[bare(arc.word)] += posterior
-            total = max(1.0, sum(words.values()))
-            if (rest := total - sum(words.values())) > 1e-9:
-                words[_EMPTY] = rest
-            ranked = sorted(words.items(), key=lambda item: -item[1])
-            lines.append(f"align {at} " + " ".join(f"{word} {p / total:.12g}" for word, p in ranked))
-            likeliest = {bare(arc.word): arc for arc, _ in sorted(arcs, key=lambda pair: pair[1])}
-            for word, arc in likeliest.items():
-                if not isnan(arc.end - arc.start):
-                    lines.append(
-                        f"info {at} {word} {number(arc.start)} {number(round(arc.end - arc.start, 6))} 0 0 : :"
-                    )
-        yield "\n".join([*lines, ""])
+    return each_sentence(lattices, options, lambda flat: "".join(_lines(flat)), as_tokens=True)
+
+
+def _lines(flat: Flat) -> Iterator[str]:
+    slots = _aligned(flat)
+    yield f"name {key(flat.name)}\nnumaligns {len(slots)}\nposterior 1\n"
+    for at, arcs in enumerate(slots):
+        words: dict[str, float] = defaultdict(float)
+        for arc, posterior in arcs:
+            words[bare(arc.word)] += posterior
+        total = max(1.0, sum(words.values()))
+        if (rest := total - sum(words.values())) > 1e-9:
+            words[_EMPTY] = rest
+        ranked = sorted(words.items(), key=lambda item: -item[1])
+        yield f"align {at} " + " ".join(f"{word} {p / total:.12g}" for word, p in ranked) + "\n"
+        likeliest = {bare(arc.word): arc for arc, _ in sorted(arcs, key=lambda pair: pair[1])}
+        for word, arc in likeliest.items():
+            if not isnan(duration := arc.end - arc.start):
+                yield f"info {at} {word} {number(arc.start)} {number(round(duration, 6))} 0 0 : :\n"
 
 
 def _aligned(flat: Flat) -> list[list[tuple[FlatArc, float]]]:

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import groupby
+from itertools import count, groupby
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats.flat import bare, flattened, number
+from macaon_spacy.formats.flat import Flat, bare, each_sentence, number
 from macaon_spacy.formats.hypotheses import Hypothesis, Word, factored
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.source import NUMBER, Item, Lines, Source, fields_of, real
@@ -28,7 +28,7 @@ def read(source: Source) -> Iterator[Item]:
 def _lattice(lines: Lines, options: Options) -> LatticeData:
     hypotheses = []
     for line, text in lines:
-        fields = [field.strip() for field in text.split("|||")]
+        fields = [field.strip(" \t") for field in text.split("|||")]
         if len(fields) < 4:
             raise MacaonError(f"line {line}: expected `number ||| words ||| features ||| total`; correct the line")
         if len(fields) > 4 and not re.fullmatch(NUMBER, fields[3]):  # Joshua puts the source path second
@@ -41,11 +41,19 @@ def _lattice(lines: Lines, options: Options) -> LatticeData:
 
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
-    for count, flat in enumerate(flattened(lattices, options, as_tokens=True)):
-        for path in flat.best_paths(options.paths or _DEFAULT_PATHS):
-            words = " ".join(bare(arc.word).replace("|", "&#124;") for arc in path if arc.word is not None)
-            total, features = number(sum(arc.weight for arc in path)), []
-            for name in ("acoustic", "language"):
-                scores = [score for arc in path if (score := flat.score(arc, name)) is not None]
-                features += [f"{name}= {number(sum(scores))}"] if scores else []
-            yield f"{count} ||| {words} ||| {' '.join(features) or 'lattice= ' + total} ||| {total}\n"
+    numbers = count()
+
+    def listed(flat: Flat) -> str:
+        return "".join(_lines(flat, next(numbers), options.paths or _DEFAULT_PATHS))
+
+    return each_sentence(lattices, options, listed, as_tokens=True)
+
+
+def _lines(flat: Flat, sentence: int, paths: int) -> Iterator[str]:
+    for path in flat.best_paths(paths):
+        words = " ".join(bare(arc.word).replace("|", "&#124;") for arc in path if arc.word is not None)
+        total, features = number(sum(arc.weight for arc in path)), []
+        for name in ("acoustic", "language"):
+            scores = [score for arc in path if (score := flat.score(arc, name)) is not None]
+            features += [f"{name}= {number(sum(scores))}"] if scores else []
+        yield f"{sentence} ||| {words} ||| {' '.join(features) or 'lattice= ' + total} ||| {total}\n"

@@ -38,7 +38,7 @@ def detect(source: Source) -> bool:
 def read(source: Source) -> Iterator[Item]:
     lines, options = (line for line in source.lines() if line[1]), source.options
     if source.mostly(_TABLE_LINE):
-        for key, run in groupby(lines, lambda line: line[1].split()[0].rpartition("-")[0]):
+        for key, run in groupby(lines, lambda line: fields_of(line[1])[0].rpartition("-")[0]):
             yield Item(key, partial(_lattice, list(run), _table_line, options))
     elif source.head_lines:
         yield Item(None, partial(_single_list, list(lines), options))
@@ -65,7 +65,9 @@ def _scaled(words: list[Word], acoustic: float, language: float, scales: Scales)
 
 
 def _headerless_line(line: int, text: str, scales: Scales) -> Hypothesis:
-    acoustic, language, count, *words = [*fields_of(text), "", ""][: max(3, len(fields_of(text)))]
+    if len(fields := fields_of(text)) < 3:
+        raise MacaonError(f"line {line}: expected `acoustic language count words`; correct the line")
+    acoustic, language, count, *words = fields
     whole(count, line, "the count of words")
     return _scaled(list(map(Word, words)), log(10) * real(acoustic, line), log(10) * real(language, line), scales)
 
@@ -104,7 +106,8 @@ def _sphinx_line(unit: float, line: int, text: str, scales: Scales) -> Hypothesi
     words = [
         Word(re.sub(r"\(\d+\)$", "", word), *[*starts[at : at + 2], None][:2]) for at, word in enumerate(fields[9::4])
     ]
-    return _rescaled(words, *(unit * real(score, line) for score in fields[1:6:2]), scales)  # type: ignore[arg-type,call-arg]
+    total, acoustic, language = (unit * real(score, line) for score in fields[1:6:2])
+    return _rescaled(words, total, acoustic, language, scales)
 
 
 def _table_line(line: int, text: str, scales: Scales) -> Hypothesis:

@@ -1,7 +1,6 @@
 """What a user can tell the readers and writers. The commands' flags are made from the same table."""
 
-from collections.abc import Mapping
-from math import inf
+from collections.abc import Callable, Mapping
 from os import PathLike, fspath
 from typing import Any, NamedTuple
 
@@ -40,6 +39,10 @@ OPTIONS = {
 _POSITIVE = ("frame_length", "paths")
 
 
+def stop_at(error: MacaonError) -> None:
+    raise error from None
+
+
 class Options(NamedTuple):
     encoding: str | None = None
     acoustic_scale: float | None = None
@@ -60,6 +63,8 @@ class Options(NamedTuple):
     show: str | None = None
     lorg_mode: str | None = None
     brackets: bool | None = None
+    # Not for users. It gets the error of a lattice that a format cannot hold; if it returns, the next is written.
+    on_unwritable: Callable[[MacaonError], None] = stop_at
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
@@ -75,7 +80,7 @@ def _checked(name: str, value: Any) -> Any:
     if option.choices:
         is_valid, wanted = value in option.choices, " or ".join(option.choices)
     elif name in _POSITIVE:
-        is_valid, wanted = type(value) in (int, option.type) and 0 < value < inf, "a number above 0"
+        is_valid, wanted = type(value) in (int, option.type) and 1e-9 < value < 1e18, "a number above 0"
     elif option.type is float:
         is_valid, wanted = isinstance(value, int | float) and abs(value) < 1e30, "a finite number"
     else:

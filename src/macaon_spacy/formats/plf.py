@@ -7,28 +7,33 @@ from itertools import groupby
 from math import exp
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats.flat import flattened, number
+from macaon_spacy.formats.flat import Flat, each_sentence, number
 from macaon_spacy.formats.graph import WordGraph, is_word, spoken
 from macaon_spacy.formats.options import Options, flag
 from macaon_spacy.formats.source import NUMBER, Item, Source, fields_of, log_of, real, whole
 from macaon_spacy.lattice.data import LatticeData
 
-_START = re.compile(r"""\s*\(\s*\(\s*\(\s*['"]""")
+# A node's first arc, wherever it stands: a lattice with a damaged start must not pass for a sentence.
+_NODE = re.compile(r"""\(\s*+\(\s*+['"].{1,200}?['"]\s*+,\s*+[-+.{\d]|^\s*+\(\s*+\(\s*+\(\s*+['"]""")
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ARC = re.compile(rf"""\(\s*({_QUOTED})\s*,((?:[^()'"]|{_QUOTED})*+)\)[\s,]*""")
 _OPEN, _CLOSE = re.compile(r"\s*\(\s*"), re.compile(r"\)[\s,]*")
-_NAME = re.compile(rf"(?:{_QUOTED})\s*:|[^\s,=]++=|[{{}}]")
+_ITEM = re.compile(rf"(?:{_QUOTED})(?:\s*+:)?|[^\s,={{}}]++=?")  # a number, or the name before one
 
 
 def detect(source: Source) -> bool:
-    return any(map(_START.match, source.head_lines))
+    return any(map(_NODE.search, source.head_lines)) or set(source.head_lines) == {"()"}
 
 
 def read(source: Source) -> Iterator[Item]:
     # A negative score near the start tells that the whole file has logarithms.
     kind = source.options.score_type or ("log" if re.search(rf"""['"]\s*,\s*-{NUMBER}\s*,""", source.head) else None)
+    reached = 0
     for line, text in source.lines():
-        yield Item(source.numbered(line), partial(_lattice, text, line, kind, source.options))
+        if text:  # a blank line is an utterance with no word, except at the end of the file
+            for at in range(reached + 1, line + 1):
+                yield Item(source.numbered(at), partial(_lattice, text if at == line else "", at, kind, source.options))
+            reached = line
 
 
 def _nodes(text: str, line: int) -> Iterator[list[re.Match[str]]]:
@@ -53,12 +58,12 @@ def _nodes(text: str, line: int) -> Iterator[list[re.Match[str]]]:
 
 def _lattice(text: str, line: int, kind: str | None, options: Options) -> LatticeData:
     graph = WordGraph(options)
-    if not re.match(r"\s*\(\s*[()]", text):  # a plain sentence
+    if not re.match(r"\s*\(\s*[()]", text) and not _NODE.search(text):  # a plain sentence
         return graph.lattice(0, {graph.add_chain(0, map(spoken, fields_of(text))): 0.0})
     nodes, arcs = list(_nodes(text, line)), []
     for node, leaving in enumerate(nodes):
         for arc in leaving:
-            *numbers, jump = _NAME.sub(" ", arc[2]).replace(",", " ").split() or [""]
+            *numbers, jump = [each for each in _ITEM.findall(arc[2]) if each[-1] not in ":="] or [""]
             target = node + whole(jump, line, "a jump")
             if not node < target <= len(nodes):
                 raise MacaonError(f"line {line}: the arc {arc[1][:40]} jumps to no later node; correct its last number")
@@ -83,12 +88,14 @@ def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
             return exp(min(weight, 700))
         return -weight if options.score_type == "cost" else weight
 
-    for flat in flattened(lattices, options, as_tokens=True):
+    def line(flat: Flat) -> str:
         nodes = (
             "".join(f"('{_escaped(arc.word)}',{number(convert(arc.weight))},{arc.target - source})," for arc in arcs)
             for source, arcs in groupby(flat.arcs, lambda arc: arc.source)
         )
-        yield "(" + "".join(f"({node})," for node in nodes) + ")\n"
+        return "(" + "".join(f"({node})," for node in nodes) + ")\n"
+
+    return each_sentence(lattices, options, line, as_tokens=True)
 
 
 def _escaped(word: str | None) -> str:

@@ -12,7 +12,8 @@ from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.data import LatticeData
 
 LEAST_PROBABILITY = 1e-30  # stands for 0, whose logarithm no weight can hold
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+MAX_CHARACTERS = 500_000_000  # in a text or a line, which must be held whole
+NUMBER = r"[-+]?(?:\d++(?:\.\d*+)?|\.\d++)(?:[eE][-+]?\d++)?"  # possessive, or a row of numbers takes exponential time
 _FIELD = re.compile(r"[^ \t]+")
 _HEAD = 1 << 16
 _LINE_END = re.compile("\r\n?")
@@ -35,7 +36,7 @@ class Source:
         self.encoding = encoding_of(self._first, options.encoding)
         self.head = _LINE_END.sub("\n", self._first[:_HEAD].decode(self.encoding, "replace")).removeprefix("\ufeff")
         # Whole lines only, without blank ones.
-        self.head_lines = [line.strip() for line in self.head.split("\n") if line.strip()]
+        self.head_lines = [line.strip(" \t") for line in self.head.split("\n") if line.strip()]
         if len(self._first) > _HEAD and len(self.head_lines) > 1:
             self.head_lines.pop()
 
@@ -49,15 +50,23 @@ class Source:
     def text(self) -> Iterator[str]:
         return decoded(self._bytes(), self.options.encoding)
 
+    def whole_text(self) -> str:
+        pieces, length = [], 0
+        for piece in self.text():
+            pieces.append(piece)
+            length = _checked_length(length + len(piece), "the text")
+        return "".join(pieces)
+
     def whole_lines(self) -> Iterator[str]:
         """The text in pieces that end with a line, and with any kind of line end as a newline."""
-        waiting: list[str] = []
+        waiting, length = list[str](), 0
         for piece in self.text():
             cut = max(piece.rfind("\n"), piece.rfind("\r", 0, -1)) + 1
             if cut:
                 yield _LINE_END.sub("\n", "".join([*waiting, piece[:cut]]))
-                waiting.clear()
+                waiting, length = [], 0
             waiting.append(piece[cut:])
+            length = _checked_length(length + len(piece) - cut, "a line")
         if any(waiting):
             yield _LINE_END.sub("\n", "".join(waiting))
 
@@ -73,7 +82,13 @@ class Source:
     def mostly(self, pattern: str, comment: str | None = None) -> bool:
         """Whether the first lines have this shape. A few may not: a damaged file must still reach its reader."""
         lines = [line[:2000] for line in self.head_lines if not (comment and line.startswith(comment))][:20]
-        return 2 * sum(bool(re.fullmatch(pattern, line)) for line in lines) > len(lines)
+        return 2 * sum(bool(re.fullmatch(pattern, line, re.ASCII)) for line in lines) > len(lines)
+
+
+def _checked_length(length: int, what: str) -> int:
+    if length > MAX_CHARACTERS:
+        raise MacaonError(f"{what} has over {MAX_CHARACTERS:,} characters; split it first")
+    return length
 
 
 def fields_of(line: str) -> list[str]:
@@ -96,6 +111,13 @@ def whole(text: str, line: int, what: str = "a state") -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 16):
         raise MacaonError(f"line {line}: {text[:40]!r} should be {what}, a whole number from 0; correct the line")
     return int(text)
+
+
+def features(text: str, line: int) -> str:
+    """The features column of CoNLL-U and its kin."""
+    if text != "_" and not re.fullmatch(r"[^\s=|]+=[^\s=|]+(\|[^\s=|]+=[^\s=|]+)*", text):
+        raise MacaonError(f"line {line}: {text[:40]!r} should be features; write Name=Value|Name=Value, or _ for none")
+    return "" if text == "_" else text
 
 
 def log_of(probability: float, line: int) -> float:

@@ -24,11 +24,12 @@ def comment_end(text: str, start: int, line: int) -> int:
 
 def add_form(graph: WordGraph, source: int, target: int, form: str, comment: str, annotation: str) -> None:
     """Underscores inside a form join the words of a compound. The comment and the annotation become attributes."""
-    joined = form if form.startswith("_") else re.sub(r"(?<=[^\\])_(?=.)", " ", form)
+    joint = "_" if form.startswith("_") else " "
+    word = re.sub(r"\\(.)|_(?=.)", lambda match: match[1] or joint, form)
     attributes = {
         name: value.strip() for name, value in (("tokens", comment), ("annotation", annotation)) if value.strip()
     }
-    graph.add(source, target, None if form == EMPTY else re.sub(r"\\(.)", r"\1", joined), attributes=attributes)
+    graph.add(source, target, None if form == EMPTY else word, attributes=attributes)
 
 
 def protected(text: str) -> str:
@@ -45,11 +46,8 @@ class Labels:
     def of(self, arc: FlatArc) -> str:
         if arc.word is None:
             return EMPTY
-        form = (
-            key(protected(arc.word).replace("_", r"\_"))
-            if arc.word == EMPTY or not arc.word.startswith("_")
-            else key(protected(arc.word))
-        )
+        is_special = arc.word.startswith("_") and arc.word != EMPTY and " " not in arc.word  # such as _TIME
+        form = key(protected(arc.word) if is_special else protected(arc.word).replace("_", r"\_"))
         leaves = [
             leaf.segment for leaf in self._flat.tables.descend(self._flat.rank, arc.segment) if leaf.rank == PRELEX
         ]

@@ -30,7 +30,9 @@ class LabelReader:
     def inspect(self, labels: Iterable[str]) -> bool:
         """Whether the labels of one lattice are numbers to look up. Call it before `word`."""
         found = set(labels)
-        self._are_words |= not all(label.isascii() and label.isdigit() for label in found)
+        spelled = {label for label in found if not (label.isascii() and label.isdigit())}
+        # With a table, a label that is neither a number nor a symbol is damage, not a sign that all are words.
+        self._are_words |= bool(spelled) and (self._table is None or not spelled.isdisjoint(self._table.values()))
         if self._table is None and not self._are_words and found - {"0"}:
             raise MacaonError(
                 f"the labels are numbers; give their symbol table with {flag('symbols')}, "

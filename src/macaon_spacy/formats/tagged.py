@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats import text
 from macaon_spacy.formats.flat import key
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.analysis import OUTSIDE
@@ -20,30 +19,34 @@ def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
     for data in lattices:
         level = data.highest_complete_level()
         if level is None:
-            yield from (f"{each.text}\n" for each in Lattice(data)) if data.segmented else text.write([data], options)
+            yield from (f"{sentence.text or ''}\n" for sentence in Lattice(data))
             continue
         rank = MORPHO if level.rank == SYNT and "c" not in show and data.complete_level(MORPHO) else level.rank
         for sentence in Lattice(data):
             for path in sentence[LEVELS[rank]].nbest(options.paths or 1):
-                line = " ".join(_pieces(path.segments, show)).replace(" \0", "")
+                line = _line(path.segments, show)
                 yield f"{path.weight:.2f}\t{line}\n" if options.paths else f"{line}\n"
             yield "\n" if options.paths else ""
 
 
-def _pieces(segments: list[Segment], show: str) -> Iterator[str]:
-    waiting: list[Segment | None] = list(reversed(segments))
+def _line(segments: list[Segment], show: str) -> str:
+    pieces: list[str] = []
+    waiting: list[Segment | None] = list(reversed(segments))  # None closes a chunk
     while waiting:
         segment = waiting.pop()
         if segment is None:
-            yield "\0]"
+            pieces[-1] += "]"
         elif segment._rank == SYNT:
             if segment.stype not in (None, OUTSIDE):
-                yield f"[{segment.stype}"
+                pieces.append(f"[{segment.stype}")
                 waiting.append(None)
             waiting += reversed(segment._best_children())
         else:
-            tag = segment.stype if segment._rank == MORPHO else None
-            fields = {"w": segment.form, "l": segment.attrs.get("lemma"), "p": tag, "f": segment.attrs.get("feats")}
-            yield "/".join(key(value) for letter, value in fields.items() if value and letter in show) or key(
-                segment.form
-            )
+            pieces.append(key(_word(segment, show)))
+    return " ".join(pieces)
+
+
+def _word(segment: Segment, show: str) -> str:
+    tag, attributes = segment.stype if segment._rank == MORPHO else None, segment.attrs
+    fields = {"w": segment.form, "l": attributes.get("lemma"), "p": tag, "f": attributes.get("feats")}
+    return "/".join(value for letter, value in fields.items() if value and letter in show) or segment.form

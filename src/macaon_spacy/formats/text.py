@@ -13,7 +13,7 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Item]:
-    yield Item(None, lambda: LatticeData.of_text("".join(source.text())))
+    yield Item(None, lambda: LatticeData.of_text(source.whole_text()))
 
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:

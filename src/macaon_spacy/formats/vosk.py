@@ -13,9 +13,8 @@ from macaon_spacy.lattice.data import LatticeData
 
 def detect(source: Source) -> bool:
     is_short_result = has_keys(source, "text") and len(source.head) < 60_000
-    return (has_keys(source, "alternatives", "result", "partial") or is_short_result) and not has_keys(
-        source, "segments"
-    )
+    has_result = is_short_result or has_keys(source, "alternatives", "result", "partial")
+    return has_result and not has_keys(source, "segments")
 
 
 def read(source: Source) -> Iterator[Item]:

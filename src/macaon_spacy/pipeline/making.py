@@ -24,14 +24,22 @@ def _are_numbers(values: Iterable[Any]) -> bool:
     return all(isinstance(value, Real) and abs(float(value)) < 1e30 for value in values)
 
 
+def _is_arc(arc: Any) -> bool:
+    if isinstance(arc, str) or not isinstance(arc, Sequence) or len(arc) not in (3, 4, 6):
+        return False
+    has_states = isinstance(arc[0], Hashable) and isinstance(arc[1], Hashable)
+    return has_states and isinstance(arc[2], str | None) and _are_numbers(arc[3:])
+
+
 def from_arcs(arcs: Iterable[Sequence[Any]], vocab: Vocab, *, name: str | None = None) -> Doc:
     """An arc is (source, target, word), then maybe a natural-log weight, then maybe its start and end in seconds.
 
-    The word None makes an empty arc. The start is the one state that no arc enters; every state that no arc leaves is final.
+    The word None makes an empty arc. The start is the one state that no arc enters, and every state that no arc
+    leaves is final.
     """
     graph, numbers, sources, targets = WordGraph(Options()), dict[Hashable, int](), set[int](), set[int]()
     for at, arc in enumerate(arcs):
-        if len(arc) not in (3, 4, 6) or not isinstance(arc[2], str | None) or not _are_numbers(arc[3:]):
+        if not _is_arc(arc):
             raise MacaonError(
                 f"arc {at} is {arc!r}; give (source, target, word, weight, start, end), with finite numbers"
             )
@@ -51,22 +59,20 @@ def from_arcs(arcs: Iterable[Sequence[Any]], vocab: Vocab, *, name: str | None =
         raise CycleError(repr(states[error.args[0]])) from None
 
 
+def _hypothesis(at: int, given: Any) -> Hypothesis:
+    match given:
+        case (words, score) if isinstance(words, Iterable) and _are_numbers([score]):
+            words = words.split() if isinstance(words, str) else list(words)
+            if all(isinstance(word, str) for word in words):
+                return Hypothesis(list(map(Word, words)), float(score))
+    raise MacaonError(f"hypothesis {at} is {given!r}; give (words, score), with a finite score")
+
+
 def from_hypotheses(
     hypotheses: Iterable[tuple[str | Sequence[str], float]], vocab: Vocab, *, name: str | None = None
 ) -> Doc:
     """A hypothesis is its words (a string or a list) and its natural-log score. They are factored into one lattice."""
-    found = []
-    for at, each in enumerate(hypotheses):
-        if (
-            isinstance(each, str)
-            or len(each) != 2
-            or not _are_numbers(each[1:])
-            or not all(isinstance(word, str) for word in each[0])
-        ):
-            raise MacaonError(f"hypothesis {at} is {each!r}; give (words, score), with a finite score")
-        found.append(
-            Hypothesis(list(map(Word, each[0].split() if isinstance(each[0], str) else each[0])), float(each[1]))
-        )
+    found = [_hypothesis(at, each) for at, each in enumerate(hypotheses)]
     return _doc(factored(found, Options()), vocab, name)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.graph import attributes_extra
-from macaon_spacy.formats.source import Item, Lines, Source, whole
+from macaon_spacy.formats.source import Item, Lines, Source, features, whole
 from macaon_spacy.lattice.analysis import ud_tag
 from macaon_spacy.lattice.building import LevelBuilder, chain_of
 from macaon_spacy.lattice.data import LatticeData
@@ -63,6 +63,7 @@ def _rows(lines: Lines) -> Iterator[tuple[int, list[str]]]:
         if "." in row[0]:
             warnings.warn("empty nodes (such as 8.1) are no words, and are left out", stacklevel=2)
         else:
+            row[5] = features(row[5], line)
             yield line, row
 
 
@@ -130,8 +131,8 @@ class _Reader:
             tag = fine if is_ours else None if pos == "_" else pos
             attributes = _attributes(xpos="_" if is_ours else fine, head=head, deprel=relation, deps=deps, misc=misc)
             self._cats.add_over(plain(form).text or form, unit, *span, stype=tag, extra=attributes_extra(attributes))
-            if lemma != "_" or feats != "_":
-                self._cats.add_reading(tag, None if lemma == "_" != form else lemma, feats.removeprefix("_"))
+            if lemma != "_" or feats:
+                self._cats.add_reading(tag, None if lemma == "_" != form else lemma, feats)
 
     def lattice(self) -> LatticeData:
         top = self._cats.build(self._units.build(self._atoms.build(None)))

@@ -25,7 +25,8 @@ def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
         analysis = Analysis.of(data)
         if analysis is None:
             if data.text and not data.text.isspace():
-                raise MacaonError(f"{data.name or 'the input'} has no tokens to write; annotate it first")
+                problem = f"{data.name or 'the input'}: it has no tokens to write; annotate it first"
+                options.on_unwritable(MacaonError(problem))
             continue
         writer, sentences = _Writer(analysis), analysis.tokens["sentence"][analysis.trace.words["token"]].tolist()
         opening = [f"# newdoc id = {_identifier(data.name)}" if data.name else "# newdoc"]
@@ -88,7 +89,7 @@ class _Writer:
                 columns = (
                     word.form if len(parts) > 1 else form,
                     word.lemma,
-                    word.tag and ud_tag(word.tag),
+                    ud_tag(word.tag or "") if word.tag or "head" not in given else None,
                     fine,
                     word.feats,
                 )

@@ -119,7 +119,7 @@ def _attached(data: LatticeData, sentences: list[Callable[[], list[_Tree]]]) -> 
     if data.complete_level(MORPHO) is None:
         raise MacaonError("the lattice has no tags for the trees to stand on; run maca_tagger on it first")
     builder = LevelBuilder(SYNT)
-    for flat, read_trees in zip(flattened([data], Options(level="morpho")), sentences, strict=True):
+    for flat, read_trees in zip(flattened(data, Options(level="morpho")), sentences, strict=True):
         with located(f"sentence {data.sentence_id(flat.sentence)}"):
             trees = read_trees()
             words = [arc.segment for arc in flat.best_paths(1)[0] if arc.word is not None]

@@ -3,9 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats.flat import Flat, flattened, key
+from macaon_spacy.formats.flat import Flat, each_sentence, key
 from macaon_spacy.formats.graph import check_size
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.analysis import OUTSIDE
@@ -24,14 +25,13 @@ def lorg_word(form: str) -> str:
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
     if options.lorg_mode == "lat" and options.brackets:
         raise MacaonError("LORG takes no brackets in a lattice; leave them out, or choose the mode tok or tag")
-    for flat in flattened(lattices, options):
-        if options.lorg_mode == "tag" and flat.rank != MORPHO:
-            raise MacaonError(f"{flat.name} has no tags; run maca_tagger first, or choose the mode tok")
-        yield _lattice(flat) if options.lorg_mode == "lat" else _line(flat, options) + "\n"
+    return each_sentence(lattices, options, _lattice if options.lorg_mode == "lat" else partial(_line, options=options))
 
 
 def _line(flat: Flat, options: Options) -> str:
     """The best path. Each word has its own tag first, then the others that the lattice gives it."""
+    if options.lorg_mode == "tag" and flat.rank != MORPHO:
+        raise MacaonError("it has no tags; run maca_tagger first, or choose the mode tok")
     table = flat.tables.ranks[flat.rank]
     rivals: dict[object, dict[str, None]] = defaultdict(dict)
 
@@ -51,14 +51,14 @@ def _line(flat: Flat, options: Options) -> str:
     for is_chunk, segments in groups:
         words = [word(index) for index in segments if index != NONE]
         pieces += ["[", *words, "]"] if is_chunk and len(words) > 1 else words
-    return " ".join(pieces)
+    return " ".join(pieces) + "\n"
 
 
 def _chunks(flat: Flat) -> list[tuple[bool, list[int]]]:
     level = flat.data.complete_level(SYNT)
     automaton = level and level.automaton(flat.sentence)
     if not automaton:
-        raise MacaonError(f"{flat.name} has no chunks to bracket; run maca_chunker first")
+        raise MacaonError("it has no chunks to bracket; run maca_chunker first")
     table, path = flat.tables.ranks[SYNT], distinct_paths(flat.tables, SYNT, automaton, 1)[0]
     return [
         (
@@ -78,9 +78,11 @@ def _lattice(flat: Flat) -> str:
     """LORG has no empty word, so each word goes to every state that empty arcs lead on to."""
     final, speaks = flat.states - 1, {arc.source for arc in flat.arcs if arc.word is not None}
     onward = [{state} if state in speaks or state == final else set() for state in range(flat.states)]
+    size = 0
     for arc in reversed(flat.arcs):
         if arc.word is None:
             onward[arc.source] |= onward[arc.target]
+            check_size(size := size + len(onward[arc.target]))
     tags: dict[tuple[int, int, str], dict[str | None, None]] = defaultdict(dict)
     reached = {0}
     for arc in (arc for arc in flat.arcs if arc.word is not None):

@@ -8,7 +8,8 @@ from typing import Any
 
 from lxml import etree
 
-from macaon_spacy.formats.macaon.markup import Element
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.formats.macaon.markup import Element, parse
 from macaon_spacy.lattice.data import LatticeData
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -64,10 +65,22 @@ def documents(lattices: Iterable[LatticeData]) -> Iterator[list[LatticeData]]:
         if frame and frame["index"] == len(run):
             run.append(data)
             if len(run) == frame["count"]:
+                _check_well_formed(run)
                 yield run
                 run = []
         else:
             yield _unframed(data) if frame else [data]
+
+
+def _check_well_formed(run: list[LatticeData]) -> None:
+    """The pieces may have come through JSON, or from two documents that have as many parts."""
+    frames = [data.markup["frame"] for data in run]
+    try:
+        parse("".join(f"{frame['before']}<macaon/>{frame.get('after', '')}" for frame in frames))
+    except (etree.XMLSyntaxError, ValueError):
+        raise MacaonError(
+            f"the XML document around {run[0].name or 'the input'} is damaged; make it again with maca_select"
+        ) from None
 
 
 def _unframed(data: LatticeData) -> list[LatticeData]:

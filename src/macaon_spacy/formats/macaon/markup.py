@@ -1,4 +1,4 @@
-"""What the XML reader and writer share: the vocabulary, characters that XML cannot hold, and markup that is not ours."""
+"""What the XML reader and writer share: the vocabulary, characters that XML forbids, and markup that is not ours."""
 
 import re
 from collections.abc import Mapping
@@ -15,6 +15,7 @@ Leftover = dict[str, Any]
 
 VERSION = 1
 CORPUS = "macaon_corpus"
+_PLACEHOLDER = "macaon_placeholder"
 STAMPS = ("macaon_stamp", "maca_stamp")
 # The attributes and the children that each of our elements has.
 VOCABULARY = {
@@ -39,12 +40,13 @@ VOCABULARY = {
     }.items()
 }
 _ILLEGAL = "\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff"
+_HAS_ILLEGAL = re.compile(f"[{_ILLEGAL}]")
 _TO_ESCAPE = re.compile(f"[{_ILLEGAL}\\\\]")
 _PARSER_SETTINGS: dict[str, Any] = {
     "resolve_entities": "internal",
     "no_network": True,
     "load_dtd": False,
-    "huge_tree": True,
+    "huge_tree": etree.LIBXML_VERSION >= (2, 11),  # before that, it also lifted the bound on entities
 }
 
 
@@ -69,11 +71,16 @@ def new_element(parent: Element | None, tag: str, values: Mapping[str, str | Non
         element = etree.Element(tag, attributes)
         element.text = text
     except ValueError:
-        element = etree.Element(tag, {name: _escaped(value) for name, value in attributes.items()}, escaped="yes")
-        element.text = text and _escaped(text)
+        element = etree.Element(tag)
+        _set_escaped(element, attributes, text)
     if parent is not None:
         parent.append(element)
     return element
+
+
+def _set_escaped(element: Element, attributes: Mapping[str, str], text: str | None) -> None:
+    element.attrib.update({name: _escaped(value) for name, value in attributes.items()} | {"escaped": "yes"})
+    element.text = text and _escaped(text)
 
 
 def _escaped(text: str) -> str:
@@ -95,7 +102,7 @@ def leftover(element: Element) -> Leftover:
     names, children = VOCABULARY[str(element.tag)]
     found: Leftover = {}
     if not names.issuperset(element.keys()):
-        found["attributes"] = {name: value for name, value in element.items() if name not in names}
+        found["attributes"] = {name: unescaped(element, value) for name, value in element.items() if name not in names}
     if element.tag == "text" or not (len(element) or element.text):
         return found
     pieces, position = [(0, _stray(element.text))], 0
@@ -114,13 +121,20 @@ def _stray(text: str | None) -> str:
 
 def restore(element: Element, kept: Leftover) -> None:
     """Put a leftover back. Call it after indenting, which would change the text of foreign elements."""
-    element.attrib.update(kept.get("attributes", {}))
+    added = kept.get("attributes", {})
+    if element.get("escaped"):
+        element.attrib.update({name: _escaped(value) for name, value in added.items()})
+    elif any(map(_HAS_ILLEGAL.search, added.values())):
+        _set_escaped(element, {**dict(element.items()), **added}, element.text)
+    else:
+        element.attrib.update(added)
     own = list(element)
     for position, xml in kept.get("content", ()):
+        # A placeholder, so that loose text goes in as a tail wherever it stands.
+        place = etree.SubElement(element, _PLACEHOLDER)
+        if position < len(own):
+            own[position].addprevious(place)
         fragment = parse(f"<fragment>{xml}</fragment>")
-        at = element.index(own[position]) if position < len(own) else len(element)
-        if fragment.text and at:
-            element[at - 1].tail = (element[at - 1].tail or "") + fragment.text
-        elif fragment.text:
-            element.text = (element.text or "") + fragment.text
-        element[at:at] = list(fragment)
+        place.text = fragment.text
+        place.extend(fragment)
+    etree.strip_tags(element, _PLACEHOLDER)

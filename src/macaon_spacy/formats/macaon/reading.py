@@ -15,6 +15,7 @@ from macaon_spacy.formats.macaon.lattice_reader import LatticeReader
 from macaon_spacy.formats.macaon.markup import CORPUS, Element, fail, pull_parser
 from macaon_spacy.formats.options import flag
 from macaon_spacy.formats.source import Item, Source
+from macaon_spacy.lattice.data import LatticeData
 
 _START = re.compile(
     r"\s*<(\?xml|!--|!DOCTYPE|macaon|(?!(s|sil|unk|UNK|eps)>)[A-Za-z_][\w:.-]*(\s+[\w:.-]+\s*=|\s*/?>))"
@@ -63,9 +64,11 @@ def read(source: Source) -> Iterator[Item]:
     if not source.head_lines:
         return
     elements, lattices, reader = list[Element](), [], None
+    finished: Element | None = None
     for event, element in events(source, events=("start", "end"), tag=("macaon", "sentence")):
         if event == "close":
             root = element
+            _discard(finished)
         elif element.tag == "sentence":
             if event == "end" and reader and element.getparent() is reader.element:
                 reader.add_sentence(element)
@@ -77,7 +80,9 @@ def read(source: Source) -> Iterator[Item]:
             parent = element.getparent()
             if parent is not None and parent.tag == CORPUS and parent.getparent() is None:
                 yield Item(element.get("name"), reader.finish)
-                _discard(element, parent)
+                # The parser may still be adding to this element's tail, so only the one before it can go.
+                _discard(finished)
+                finished = element
             else:
                 lattices.append(reader.finish())
                 elements.append(element)
@@ -89,11 +94,16 @@ def read(source: Source) -> Iterator[Item]:
         )
     if root.tag == CORPUS and not elements and (root.attrib or len(root) or (root.text or "").strip()):
         warn(f"<{CORPUS}> holds only <macaon> elements; the rest is left out (rename it to keep all)", stacklevel=2)
-    for data in framed(root, elements, lattices) if elements else ():
-        yield Item(None, lambda data=data: data)  # type: ignore[misc]
+    yield from map(_item, framed(root, elements, lattices) if elements else ())
 
 
-def _discard(element: Element, parent: Element) -> None:
+def _item(data: LatticeData) -> Item:
+    return Item(None, lambda: data)
+
+
+def _discard(element: Element | None) -> None:
+    if element is None or (corpus := element.getparent()) is None:
+        return
     if (element.tail or "").strip():
-        parent.text = element.tail
-    parent.remove(element)
+        corpus.text = element.tail
+    corpus.remove(element)

@@ -17,6 +17,7 @@ _INLINE = frozenset(
     "abbr expan subst span b i u em strong sub sup a".split()
 )
 _PREFERRED = ("corr", "reg", "expan")
+_CUT_SIGN = "¬"  # ends the first half of a word that is cut at the end of a line
 _GAPS = ("", " ", "\n\n")
 _NO_GAP, _SPACE, _BREAK = range(3)
 _RUN = re.compile(r"[^ \t\r\n]+(?: [^ \t\r\n]+)*|[ \t\r\n]+")
@@ -36,12 +37,12 @@ def local_name(element: Element) -> str:
 
 def running_text(part: Element, asides: Container[str], others: Container[Element]) -> tuple[str, list[Run]]:
     """`others` are the selected elements: one inside this part is read on its own."""
-    reader, skipped = _Reader(), None
+    reader, skipped, rejected = _Reader(), None, _rejected_versions(part)
     for event, element in _walk(part):
         name = local_name(element)
         if event == "start":
             if skipped is None and element is not part:
-                if name in asides or element in others or _is_rejected(element):
+                if name in asides or element in others or element in rejected:
                     skipped = element
                 reader.cross(element, name, is_read=skipped is None)
             reader.add(element.text if name else None, is_read=skipped is None and name != "choice")
@@ -64,14 +65,12 @@ def _parent(element: Element) -> Element:
     return parent
 
 
-def _is_rejected(element: Element) -> bool:
-    """Of the versions in a `choice`, the corrected, regularised or expanded one is read."""
-    if local_name(_parent(element)) != "choice":
-        return False
-    versions = list(_parent(element).iterchildren("{*}*"))
-    return element is not next(
-        (each for each in versions if local_name(each) in _PREFERRED), versions[0] if versions else None
-    )
+def _rejected_versions(part: Element) -> set[Element]:
+    """Of the versions in a `choice`, the corrected, regularised or expanded one is read, else the first."""
+    rejected: set[Element] = set()
+    for choice in part.iter("{*}choice"):
+        rejected.update(sorted(choice.iterchildren("{*}*"), key=lambda each: local_name(each) not in _PREFERRED)[1:])
+    return rejected
 
 
 class _Reader:
@@ -106,9 +105,7 @@ class _Reader:
             if match[0][0] in " \t\r\n":
                 self._gap = max(self._gap, _SPACE)
                 continue
-            is_hyphenated = (
-                match[0].endswith("¬") and match[0][-2:-1].isalpha()
-            )  # the sign for a word cut at a line's end
+            is_hyphenated = match[0].endswith(_CUT_SIGN) and match[0][-2:-1].isalpha()
             self._append(match[0][:-1] if is_hyphenated else match[0], self._offset + match.start())
             self._gap, self._is_joined = _NO_GAP, is_hyphenated
         self._offset += len(text or "")

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
-from math import isnan
+from math import inf, isnan
 from typing import Any
+from warnings import warn
 
 from lxml import etree
 
@@ -22,6 +23,12 @@ def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
     is_corpus = len(first) != 1
     yield DECLARATION + (f"<{CORPUS}>\n" if is_corpus else "")
     for document in chain(first, remaining):
+        if is_corpus and "frame" in document[0].markup:
+            warn(
+                f"the document {document[0].name} shares its output with others, so what precedes its root is left "
+                "out and its identifiers may clash; write it to a file of its own",
+                stacklevel=2,
+            )
         for data in document:
             frame = data.markup.get("frame", NOTHING)
             yield frame.get("before", "")[frame.get("root_start", 0) if is_corpus else 0 :]
@@ -64,20 +71,27 @@ class _LatticeWriter:
         data, kept = self._data, self._data.markup.get("macaon", NOTHING)
         values = {"version": str(VERSION), "name": data.name, "unit": "second" if data.timed else "character"}
         values["scales"] = " ".join(map(number, data.markup.get("scales", ()))) or None
-        attributes = {**new_element(None, "macaon", values).attrib, **kept.get("attributes", {})}
-        opening = etree.tostring(etree.Element("macaon", attributes, frame.get("prefixes")), encoding="unicode")
+        root = new_element(None, "macaon", values)
+        restore(root, {"attributes": kept.get("attributes", {})})
+        opening = etree.tostring(etree.Element("macaon", root.attrib, frame.get("prefixes")), encoding="unicode")
         yield opening.replace("<macaon", '<macaon xmlns=""' if frame.get("in_namespace") else "<macaon", 1)[:-2] + ">\n"
         for at, stamp in enumerate(data.stamps):
             element = new_element(None, "macaon_stamp", stamp._asdict())
             yield self._finished(element, data.markup.get("stamps", NOTHING).get(str(at)))
         content = list(reversed(kept.get("content", ())))
-        if data.top is None and not data.segmented:
+
+        def foreign(position: float) -> Iterator[str]:
+            while content and content[-1][0] <= position:
+                yield f"  {content.pop()[1]}\n"
+
+        yield from foreign(0)
+        if (data.text == "" and not data.sentence_count) or (data.top is None and not data.segmented):
             yield self._finished(new_element(None, "text", {}, data.text), data.markup.get("text"))
         for sentence in range(data.sentence_count if data.top or data.segmented else 0):
-            while content and content[-1][0] <= sentence:
-                yield f"  {content.pop()[1]}\n"
+            yield from foreign(sentence)
             yield self._sentence(sentence)
-        yield "".join(f"  {xml}\n" for _, xml in reversed(content)) + "</macaon>"
+        yield from foreign(inf)
+        yield "</macaon>"
 
     def _keep(self, element: Element, kept: Leftover | None) -> Element:
         if kept:

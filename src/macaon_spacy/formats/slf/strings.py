@@ -9,7 +9,7 @@ from macaon_spacy.formats.options import flag
 # SRILM writes a byte over 127 with an extra leading zero.
 _OCTAL = r"\\(?:0(?=[23][0-7]{2}))?([0-3][0-7]{2})"
 _ESCAPE = re.compile(rf"((?:{_OCTAL})+)|\\(.)", re.DOTALL)
-_QUOTED = re.compile(r"""(["'])((?:\\.|(?!\1)[^\\])*)\1""")
+_QUOTED = re.compile(r"""(["'])((?:\\.|(?!\1)[^\\])*+)\1""")
 
 
 def unquoted(value: str) -> str:
@@ -37,7 +37,8 @@ def unescaped(value: str, encoding: str | None) -> str:
 def quoted(text: str) -> str:
     """A word that looks like a recogniser's own symbol gets a backslash, which makes it a word again when read."""
     text = re.sub(r'["\\]', r"\\\g<0>", text)
-    text = re.sub(r"[\x00-\x1f]", lambda match: f"\\{ord(match[0]):03o}", text)
+    # A digit after a control character is escaped too, or the two could be read as one of SRILM's bytes.
+    text = re.sub(r"[\x00-\x1f][0-7]?", lambda match: "".join(f"\\{ord(each):03o}" for each in match[0]), text)
     if text and (not is_word(text) or text[0] == "'"):
         text = "\\" + text
     return f'"{text}"' if not text or " " in text else text

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from math import isnan
 
-from macaon_spacy.formats.flat import Flat, FlatArc, flattened, number
+from macaon_spacy.formats.flat import Flat, FlatArc, each_sentence, number
 from macaon_spacy.formats.graph import Scales
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.slf.strings import quoted
@@ -12,19 +12,22 @@ from macaon_spacy.lattice.data import LatticeData
 
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
-    for flat in flattened(lattices, options):
-        is_scored = any(flat.score(arc, name) is not None for arc in flat.arcs for name in ("acoustic", "language"))
-        scales = flat.scales if is_scored else None
-        times, links = _layout(flat)
-        lines = ["VERSION=1.0", f"UTTERANCE={quoted(flat.name)}"]
-        if scales:
-            lines.append(f"acscale={number(scales.acoustic)} lmscale={number(scales.language)}")
-        lines.append(f"N={len(times)} L={len(links)}")
-        lines += [f"I={node}" + ("" if isnan(time) else f" t={number(time)}") for node, time in enumerate(times)]
-        for at, (source, target, arc) in enumerate(links):
-            fields = _fields(flat, arc, scales) if arc else "W=!NULL"
-            lines.append(f"J={at} S={source} E={target} {fields}")
-        yield "\n".join([*lines, ""])
+    return each_sentence(lattices, options, _lattice)
+
+
+def _lattice(flat: Flat) -> str:
+    is_scored = any(flat.score(arc, name) is not None for arc in flat.arcs for name in ("acoustic", "language"))
+    scales = flat.scales if is_scored else None
+    times, links = _layout(flat)
+    lines = ["VERSION=1.0", f"UTTERANCE={quoted(flat.name)}"]
+    if scales:
+        lines.append(f"acscale={number(scales.acoustic)} lmscale={number(scales.language)}")
+    lines.append(f"N={len(times)} L={len(links)}")
+    lines += [f"I={node}" + ("" if isnan(time) else f" t={number(time)}") for node, time in enumerate(times)]
+    for at, (source, target, arc) in enumerate(links):
+        fields = _fields(flat, arc, scales) if arc else "W=!NULL"
+        lines.append(f"J={at} S={source} E={target} {fields}")
+    return "\n".join([*lines, ""])
 
 
 def _fields(flat: Flat, arc: FlatArc, scales: Scales | None) -> str:
