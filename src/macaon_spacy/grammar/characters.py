@@ -1,6 +1,7 @@
 """Compiles a grammar over characters (sentence ends, tokens) to the table of the scanner kernel."""
 
 import unicodedata
+from functools import cache
 
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.grammar.automata import Compiler, leaves
@@ -51,15 +52,22 @@ def _verdict(accepted: list[int], rules: list[Rule]) -> int:
     return _HAS_CONTEXT if has_context else accepted[0]
 
 
+@cache
+def _classes() -> list[frozenset[str]]:
+    """The class of each code point."""
+    sets = {name: frozenset({name}) for name in _CLASSES}
+    return [sets[_class_of(chr(code))] for code in range(_LAST_CODE_POINT + 1)]
+
+
 def compile_scanner(source: str) -> bytes:
     rules = parse(source, _Characters())
     if rules[-1].layer:
         raise MacaonError("`layer` belongs in chunk grammars; remove it")
-    named = {name for test in leaves(rules) for name in test}
-    things = [
-        frozenset({_class_of(character), *named.intersection(["=" + character])})
-        for character in map(chr, range(_LAST_CODE_POINT + 1))
-    ]
+    things = list(_classes())
+    for code in {ord(name[1]) for test in leaves(rules) for name in test if name[0] == "="}:
+        if code >= _LAST_CODE_POINT:
+            raise MacaonError(f"a rule cannot name {chr(code)}, nor any character from U+20000 up; use `lower`")
+        things[code] |= {"=" + chr(code)}
     edge = frozenset({"edge"})
     compiler = Compiler([*rules, rules[0]._replace(body=Node("symbol", properties=edge))], [*things, edge])
     anything, mark = compiler.any, compiler.one_of([compiler.mark])

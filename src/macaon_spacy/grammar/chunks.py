@@ -58,7 +58,9 @@ def compile_cascade(source: str, tags: list[str]) -> bytes:
         for is_outside, is_final, by_symbol in compiler.layer(list(layer)):
             outside.append(is_outside)
             final.append(is_final)
-            moves += [[(starts[-1] + target, *rest) for target, *rest in each] for each in by_symbol]  # type: ignore[misc]
+            moves += [
+                [(starts[-1] + target, is_head, closes) for target, is_head, closes in each] for each in by_symbol
+            ]
     arrays = {
         "tag_symbol": integers(compiler.symbol_of[thing] for thing in tagged),
         "label_symbol": integers(compiler.symbol_of[thing] for thing in chunks),
@@ -82,11 +84,12 @@ class _LayerCompiler(Compiler):
     def layer(self, rules: list[Rule]) -> Iterator[tuple[bool, bool, list[list[_Move]]]]:
         """For each state between two symbols: whether it is outside any chunk, is final, and its moves."""
         states = list(self.states(self._bracketing(rules)))
+        all_arcs = [arcs for _, arcs in states]
         order, numbers = [0], {0: 0}
         for state in order:
             is_final, arcs = states[state]
             by_symbol: list[list[_Move]] = [[] for _ in range(self.symbols)]
-            for each, (target, is_head, closes) in self._moves([arcs for _, arcs in states], state):
+            for each, (target, is_head, closes) in self._moves(all_arcs, state):
                 if target not in numbers:
                     numbers[target] = len(order)
                     order.append(target)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, NoReturn, Protocol
 
 from macaon_spacy.errors import MacaonError
+from macaon_spacy.plain import plain
 
 _MAX_REPEAT = 100
 _MAX_NESTING = 50
@@ -58,7 +59,8 @@ class _Token(NamedTuple):
 
 
 def parse(source: str, alphabet: Alphabet) -> list[Rule]:
-    return _Parser(source, alphabet).rules()
+    """Rules meet the plain form of a text, so they are made plain too."""
+    return _Parser(plain(source).text, alphabet).rules()
 
 
 def _tokens(source: str) -> list[_Token]:
@@ -77,10 +79,12 @@ def _unescaped(text: str) -> str:
     return re.sub(r"\\(.)", lambda match: {"n": "\n", "r": "\r", "t": "\t"}.get(match[1], match[1]), text)
 
 
-def _listed(text: str) -> str:
+def _listed(text: str, line: int) -> str:
     """The characters of a set such as a-z_."""
     ranges = re.findall(r"(\\.|.)(?:-(\\.|.))?", text)
-    codes = (range(ord(_unescaped(first)), ord(_unescaped(last or first)) + 1) for first, last in ranges)
+    codes = [range(ord(_unescaped(first)), ord(_unescaped(last or first)) + 1) for first, last in ranges]
+    if not all(codes):
+        raise MacaonError(f"line {line}: a range of [{text}] runs backwards; swap its ends, or put a plain - last")
     return "".join(chr(code) for each in codes for code in each)
 
 
@@ -169,7 +173,7 @@ class _Parser:
         elif token.kind == "words" and token.text[1:-1].split():
             node = self._alphabet.words(token.text[1:-1].split())
         elif token.kind == "set":
-            node = self._alphabet.characters(_listed(token.text[1:-1]))
+            node = self._alphabet.characters(_listed(token.text[1:-1], token.line))
         if node is None:
             self._fail("a pattern")
         self._waiting.pop()
