@@ -15,6 +15,8 @@ from macaon_spacy.lattice.validation import LEVELS
 class Sentence:
     """A sentence or an utterance. Index it by level: "prelex", "lex", "morpho" or "synt"."""
 
+    __iter__ = None  # or Python would iterate by asking for level 0
+
     def __init__(self, data: LatticeData, tables: Tables, index: int) -> None:
         self._data, self._tables, self._index = data, tables, index
 

@@ -16,7 +16,7 @@ ALL = -1
 
 
 def check_limits(beam: float | None, nbest: int | None) -> None:
-    if beam is not None and not (isinstance(beam, int | float) and beam >= 0):
+    if beam is not None and not (isinstance(beam, int | float | np.integer | np.floating) and beam >= 0):
         raise MacaonError(f"beam is {beam!r}; give a difference of log scores from 0 up, such as 8.0")
     if nbest is not None and not (isinstance(nbest, int | np.integer) and (nbest > 0 or nbest == ALL)):
         raise MacaonError(f"nbest is {nbest!r}; give a number of paths from 1 up, or -1 for all")

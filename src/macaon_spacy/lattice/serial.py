@@ -11,6 +11,15 @@ from macaon_spacy.lattice.data import LatticeData, Stamp
 from macaon_spacy.lattice.validation import COLUMNS, LEVELS
 from macaon_spacy.model.table import Table, pack
 
+_FACTS: dict[str, Any] = {
+    "name": str | None,
+    "text": str | None,
+    "segmented": bool,
+    "timed": bool,
+    "markup": dict,
+    "strings": dict,
+}
+
 
 def to_bytes(data: LatticeData) -> bytes:
     levels = data.top.chain() if data.top else []
@@ -37,11 +46,13 @@ def from_bytes(content: bytes) -> LatticeData:
         return _unpack(table, table.facts)
     except MacaonError:
         raise
-    except (KeyError, TypeError, ValueError) as error:
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise MacaonError(f"the stored lattice is damaged ({error!r}); make it again from its source") from None
 
 
 def _unpack(table: Table, facts: dict[str, Any]) -> LatticeData:
+    for name, kind in _FACTS.items():
+        table.require(isinstance(facts[name], kind), name)
     top, bounds = None, tuple(map(int, facts["bounds"]))
     ordered = all(start <= end for start, end in pairwise(bounds))
     table.require(ordered and bounds[:1] == (0,) and bounds[-1] == len(facts["text"] or ""), "bounds")

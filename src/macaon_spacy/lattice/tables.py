@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from macaon_spacy._kernels.level import Level
 from macaon_spacy._kernels.strings import glued
+from macaon_spacy.errors import MacaonError
 from macaon_spacy.lattice.validation import LEX, NONE
 
 ID_PREFIXES = "auck"
@@ -54,7 +55,10 @@ class Rank:
         return self.strings[self.segment(index).id] or f"{ID_PREFIXES[self.level.rank]}{index + 1}"
 
     def extra(self, string: int) -> dict[str, Any]:
-        return {} if string == NONE else dict(json.loads(self.strings[string] or "{}"))
+        try:
+            return {} if string == NONE else dict(json.loads(self.strings[string] or "{}"))
+        except (ValueError, TypeError):
+            raise MacaonError("the lattice is damaged: its attributes cannot be read; make it again") from None
 
     def attributes(self, index: int) -> dict[str, str]:
         """Those that came with the input."""

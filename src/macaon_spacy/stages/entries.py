@@ -10,14 +10,16 @@ from macaon_spacy._kernels.lexicon import Lexicon
 from macaon_spacy._kernels.strings import lowered
 from macaon_spacy._kernels.tagger import Transitions
 from macaon_spacy.decoding import read_text
-from macaon_spacy.errors import MacaonError
+from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.model.units import Unit, UnitReading, Words
+from macaon_spacy.plain import plain
 from macaon_spacy.stages.tokenizer import Tokenizer
 
 _USER_COMPOUND_ODDS = 8.0
 _OTHER_READING = -4.0  # log weight of the model's own tags, on a word that the user has listed
 _UNEXPECTED = -6.0
 _FEATURES = re.compile(r"([A-Z][\w\[\]]*=[\w,]+(\|(?=.)|$))*")
+_COMMENT = re.compile(r"#(?!\w[^\t]*\t)")  # a hashtag with its tag is an entry
 _CONTENT_TAGS = ("NOUN", "PROPN", "VERB", "VERB_INF", "ADJ", "VERB_PP", "PRON", "NUM")
 
 
@@ -34,19 +36,37 @@ class Word(NamedTuple):
     contraction: str = ""
 
 
-def read_entries(path: Path) -> list[Entry]:
+def read_entries(path: Path, tags: Collection[str]) -> list[Entry]:
     entries = []
     for number, line in enumerate(read_text(path).splitlines(), 1):
-        if line.strip() and not line.startswith("#"):
-            fields = [field.strip() for field in line.rstrip().split("\t")]
-            if not 2 <= len(fields) <= 4:
-                raise MacaonError(
-                    f"{path}: line {number}: found {len(fields)} fields; write the form and the tag, "
-                    "then a lemma and features if you like, with tabs between them"
-                )
-            form, tag, lemma, feats = [*fields, "", ""][:4]
-            entries.append(Entry(form, tag, None if lemma in ("", "_") else lemma, feats.removeprefix("_")))
+        if line.strip() and not _COMMENT.match(line):
+            with located(f"{path}: line {number}"):
+                entries.append(_parsed(line))
+                check_entry(entries[-1], tags)
     return entries
+
+
+def _parsed(line: str) -> Entry:
+    fields = [field.strip() for field in line.rstrip().split("\t")]
+    if not 2 <= len(fields) <= 4:
+        raise MacaonError(
+            f"found {len(fields)} fields; write the form and the tag, "
+            "then a lemma and features if you like, with tabs between them"
+        )
+    form, tag, lemma, feats = [*fields, "", ""][:4]
+    return Entry(form, tag, None if lemma in ("", "_") else lemma, "" if feats == "_" else feats)
+
+
+def check_entry(entry: Entry, tags: Collection[str]) -> None:
+    form, tag, lemma, feats = entry
+    if not all(isinstance(field, str) for field in (form, tag, lemma or "", feats)):
+        raise MacaonError(f"the entry {tuple(entry)!r} is not all text; give its form, tag, lemma and features as str")
+    if not plain(form).text.strip():
+        raise MacaonError("an entry has no form; give it one")
+    if tag not in tags:
+        raise MacaonError(f"the entry {form!r} has the unknown tag {tag!r}; use one of {', '.join(sorted(tags))}")
+    if not _FEATURES.fullmatch(feats):
+        raise MacaonError(f"the entry {form!r} has the features {feats!r}; write them as Gender=Fem|Number=Sing")
 
 
 def key_of(words: Sequence[Word]) -> Words:
@@ -58,6 +78,7 @@ class UnitMaker:
         self, tokenizer: Tokenizer, lexicon: Lexicon, hmm: Transitions, contractions: Mapping[str, Mapping[str, Any]]
     ) -> None:
         self._tokenizer, self._lexicon, self._hmm, self._contractions = tokenizer, lexicon, hmm, contractions
+        self.tags = frozenset(lexicon.tags)
 
     def words(self, form: str) -> list[Word]:
         """Cut as running text is. Contractions are opened in compounds."""
@@ -91,20 +112,8 @@ class UnitMaker:
     def user_units(self, entries: list[Entry]) -> dict[Words, Unit]:
         grouped: dict[Words, list[Entry]] = defaultdict(list)
         for entry in dict.fromkeys(entries):
-            self._check(entry)
             grouped[key_of(self.words(entry.form))].append(entry)
         return {key: self._user_unit(same) for key, same in grouped.items()}
-
-    def _check(self, entry: Entry) -> None:
-        if not entry.form.strip():
-            raise MacaonError("an entry has no form; give it one")
-        if self._lexicon.tags.index(entry.tag) < 0:
-            tags = ", ".join(sorted(self._lexicon.tags))
-            raise MacaonError(f"the entry {entry.form!r} has the unknown tag {entry.tag!r}; use one of {tags}")
-        if not _FEATURES.fullmatch(entry.feats):
-            raise MacaonError(
-                f"the entry {entry.form!r} has the features {entry.feats!r}; write them as Gender=Fem|Number=Sing"
-            )
 
     def _user_unit(self, entries: list[Entry]) -> Unit:
         words = self.words(entries[0].form)

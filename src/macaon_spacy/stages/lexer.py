@@ -1,16 +1,14 @@
 """maca_lexer: every grouping of tokens into lexical units."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import cast
 
 from macaon_spacy._kernels.lexer import group
-from macaon_spacy.errors import located
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import LEX, PRELEX
 from macaon_spacy.model.folder import Resource, open_resource
 from macaon_spacy.model.units import pack_units
-from macaon_spacy.stages.entries import Entry, UnitMaker, read_entries
+from macaon_spacy.stages.entries import Entry, UnitMaker, check_entry, read_entries
 from macaon_spacy.stages.stage import Stage, required_level
 from macaon_spacy.stages.tokenizer import Tokenizer
 
@@ -19,31 +17,34 @@ class Lexer(Stage):
     name = "maca_lexer"
     tables = ("units", "entries")
     previous = Tokenizer
+    # All the user's entries, from `add_entry` until their table is next needed: a loop of additions compiles it once.
+    _pending: list[Entry] | None = None
 
     @staticmethod
     def is_done(data: LatticeData) -> bool:
         return data.complete_level(LEX) is not None
 
-    def add_entries(self, entries: Iterable[Entry]) -> None:
-        stored = [Entry(*entry) for entry in self.resource("entries").table.facts["entries"]]
-        self.resources["entries"] = self._compile([*stored, *entries])
+    def add_entry(self, entry: Entry) -> None:
+        check_entry(entry, self._unit_maker.tags)
+        if self._pending is None or "entries" in self.resources:
+            self._pending = [Entry(*stored) for stored in self.resource("entries").table.facts["entries"]]
+            del self.resources["entries"]
+        self._pending.append(entry)
 
     def _load(self, name: str) -> Resource:
         if name != "entries":
             return super()._load(name)
-        if self.settings["entries"] is None:
-            return self._compile([])
-        entries = read_entries(Path(self.settings["entries"]))
-        with located(self.settings["entries"]):
-            return self._compile(entries)
-
-    def _compile(self, entries: list[Entry]) -> Resource:
-        units = {}
-        if entries:
-            lexicon, hmm = (open_resource(self.settings["model"], name).kernel for name in ("lexicon", "transitions"))
-            contractions = self.resource("units").table.facts["contractions"]
-            units = UnitMaker(cast(Tokenizer, self._feeder), lexicon, hmm, contractions).user_units(entries)
+        entries = self._pending or []
+        if not entries and self.settings["entries"] is not None:
+            entries = read_entries(Path(self.settings["entries"]), self._unit_maker.tags)
+        units = self._unit_maker.user_units(entries) if entries else {}
         return Resource.from_bytes("entries", pack_units(units, {}, entries=entries), "the user's entries")
+
+    @property
+    def _unit_maker(self) -> UnitMaker:
+        lexicon, hmm = (open_resource(self.settings["model"], name).kernel for name in ("lexicon", "transitions"))
+        contractions = self.resource("units").table.facts["contractions"]
+        return UnitMaker(cast(Tokenizer, self._feeder), lexicon, hmm, contractions)
 
     def _prepared(self, data: LatticeData) -> LatticeData:
         return data if Tokenizer.is_done(data) else cast(Tokenizer, self._feeder).segmenting(data)

@@ -1,5 +1,7 @@
 """maca_segmenter: sentences, from a regular grammar over the context of punctuation."""
 
+from macaon_spacy._kernels.strings import Strings
+from macaon_spacy.errors import MacaonError
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.plain import plain
@@ -30,6 +32,12 @@ class Segmenter(GrammarStage):
     @staticmethod
     def is_done(data: LatticeData) -> bool:
         return data.segmented or data.top is not None
+
+    def _load(self, name: str) -> Resource:
+        grammar = super()._load(name)
+        if "break" not in Strings.mapped(grammar.table, "labels"):
+            raise MacaonError(f"{grammar.table.source}: no rule ends a sentence; write one as `break -> pattern`")
+        return grammar
 
     def bounds(self, text: str) -> tuple[int, ...]:
         plain_text, origin = plain(text)

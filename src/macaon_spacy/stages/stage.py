@@ -32,6 +32,10 @@ class Stage(ABC):
         # Filled on first use, because a saved pipeline brings its tables and its settings may name files long gone.
         self.resources: dict[str, Resource] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the tables, as the files of the settings may be gone when it is opened."""
+        return {**vars(self), "resources": {name: self.resource(name) for name in self.tables}}
+
     def __call__(self, data: LatticeData) -> LatticeData:
         return self._run(self._prepared(data))
 
@@ -42,10 +46,6 @@ class Stage(ABC):
 
     @abstractmethod
     def _run(self, data: LatticeData) -> LatticeData: ...
-
-    @property
-    def prunes(self) -> bool:
-        return self.settings.get("beam") is not None or self.settings.get("nbest") is not None
 
     def _prepared(self, data: LatticeData) -> LatticeData:
         return data if self.previous is None or self.previous.is_done(data) else self._feeder(data)
