@@ -11,6 +11,7 @@ from spacy.vocab import Vocab
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.pipeline import foreign
 from macaon_spacy.pipeline.binding import Binding, size_of
+from macaon_spacy.pipeline.edits import with_edits
 from macaon_spacy.pipeline.getters import install_noun_chunks
 from macaon_spacy.pipeline.projection import READINGS, SENTENCES, TAGS, Projector
 from macaon_spacy.pipeline.storage import StoresTables
@@ -78,7 +79,11 @@ class Component(StoresTables, Pipe):
         return is_later and not self._overwrite and not other._overwrite
 
     def _bind(self, doc: Doc) -> Binding:
-        return Binding.of(doc)
+        binding = Binding.of(doc)
+        return with_edits(doc, binding, self._projector_for(doc)) if binding.written else binding
+
+    def _projector_for(self, doc: Doc) -> Projector:
+        return self._projector if doc.vocab is self.vocab else Projector(doc.vocab)
 
     def _analyse(self, doc: Doc, binding: Binding, data: LatticeData) -> LatticeData:
         """Run the stage, on the lattice with what other components have put on the Doc."""
@@ -94,15 +99,15 @@ class Component(StoresTables, Pipe):
         return self._stage(data)
 
     def _with_sentences(self, doc: Doc, binding: Binding, proposed: LatticeData) -> LatticeData:
-        respect = "SENT_START" not in self._replaceable and binding.is_foreign(doc, "SENT_START")
+        may_replace = "SENT_START" in self._replaceable and not doc.has_annotation("DEP")
+        respect = not may_replace and binding.is_foreign(doc, "SENT_START")
         if binding.own_tokens and not respect:
             return proposed
         bounds = foreign.sentence_bounds(doc, proposed.bounds[-1], proposed.bounds, respect)
         return proposed._replace(bounds=bounds, segmented=proposed.segmented or respect)
 
     def _update(self, doc: Doc, binding: Binding, data: LatticeData) -> Doc:
-        projector = self._projector if doc.vocab is self.vocab else Projector(doc.vocab)
-        return updated(doc, binding, data, projector, self._replaceable)
+        return updated(doc, binding, data, self._projector_for(doc), self._replaceable)
 
     @cached_property
     def _segmenter(self) -> Segmenter:
@@ -127,7 +132,7 @@ def _batches(docs: Iterable[Doc], size: int) -> Iterator[list[Doc]]:
 
 class SegmenterComponent(Component):
     def _bind(self, doc: Doc) -> Binding:
-        binding = Binding.of(doc)
+        binding = super()._bind(doc)
         data = binding.data
         if data.text and (self._overwrite or (data.top and not data.segmented)):  # levels on other sentences go
             fresh = data._replace(top=None, bounds=(0, len(data.text)), segmented=False)
@@ -141,7 +146,7 @@ class SegmenterComponent(Component):
 
 class TokenizerComponent(Component):
     def _bind(self, doc: Doc) -> Binding:
-        binding = Binding.of(doc)
+        binding = super()._bind(doc)
         if self._overwrite and not binding.own_tokens:
             return binding._replace(data=binding.data._replace(top=None), own_tokens=True)
         return binding
@@ -150,4 +155,4 @@ class TokenizerComponent(Component):
 class LexerComponent(Component):
     def add_entry(self, form: str, tag: str, lemma: str | None = None, feats: str = "") -> None:
         """Add a word or a compound to the lexicon. It is saved with the pipeline."""
-        cast(Lexer, self._stage).add_entries([Entry(form, tag, lemma, feats)])
+        cast(Lexer, self._stage).add_entry(Entry(form, tag, lemma, feats))

@@ -9,6 +9,7 @@ from typing import Any
 
 from spacy.lang.fr import French
 from spacy.tokens import Doc
+from spacy.util import raise_error
 
 from macaon_spacy.pipeline.binding import placeholder
 from macaon_spacy.pipeline.component import Component, TokenizerComponent
@@ -44,6 +45,8 @@ class ChainingFrench(French):  # type: ignore[no-untyped-call]
         whether the first chain makes the tokens, so that the tokenizer can be spared.
         """
         skipped, settings = [disable] if isinstance(disable, str) else list(disable), dict(settings or {})
+        if self.default_error_handler is not raise_error:  # a handler may go on with the Doc as each component left it
+            return skipped, settings, False
         active = [(name, component) for name, component in self.pipeline if name not in skipped]
         followers: list[Component] = []
         for (name, component), (_, before) in zip(active, [("", None), *active], strict=False):

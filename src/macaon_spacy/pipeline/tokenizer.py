@@ -8,6 +8,7 @@ from macaon_spacy.lattice.data import Draft, LatticeData
 from macaon_spacy.pipeline.binding import Binding
 from macaon_spacy.pipeline.projection import Projector
 from macaon_spacy.pipeline.storage import StoresTables
+from macaon_spacy.pipeline.updating import new_doc
 from macaon_spacy.stages.segmenter import Segmenter
 from macaon_spacy.stages.tokenizer import Tokenizer
 
@@ -27,7 +28,7 @@ class TextTokenizer(StoresTables):
         bounds = data.bounds if data.segmented or not text else self._segmenter.bounds(text)
         atoms = self._tokenizer.atoms(text, bounds)
         layout = layout_of(data, atoms)
-        doc = self._projector.new_doc(layout)
+        doc = new_doc(self._projector, layout)
         draft = Draft(self._segmenter.grammar, self._tokenizer.grammar, bounds, atoms)
         Binding(data._replace(draft=draft), True, frozenset(), layout.offsets()).attach(doc)
         return doc

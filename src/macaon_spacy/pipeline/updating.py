@@ -3,12 +3,24 @@
 import numpy as np
 from spacy.tokens import Doc
 
+from macaon_spacy._kernels.layout import Layout
+from macaon_spacy.errors import MacaonError
 from macaon_spacy.lattice.analysis import layout_of
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import MORPHO, PRELEX, SYNT
 from macaon_spacy.pipeline.binding import Binding
 from macaon_spacy.pipeline.carrying import carry_over
 from macaon_spacy.pipeline.projection import LAYERS, READINGS, SENTENCES, TAGS, Projector
+
+
+def new_doc(projector: Projector, layout: Layout) -> Doc:
+    try:
+        return projector.new_doc(layout)
+    except UnicodeEncodeError as error:
+        at = layout.text.find(error.object[error.start])
+        raise MacaonError(
+            f"character {at} of the text is a lone surrogate, which a Doc cannot hold; check the text's encoding"
+        ) from None
 
 
 def _foreign(doc: Doc, binding: Binding, layers: tuple[str, ...], replaceable: frozenset[str]) -> set[str]:
@@ -41,7 +53,7 @@ def updated(doc: Doc, binding: Binding, data: LatticeData, projector: Projector,
         if binding.own_tokens and not has_tokens:
             layers = LAYERS if data.segmented else LAYERS[1:]
             foreign = _foreign(doc, binding, layers, replaceable)
-            old, doc = doc, projector.new_doc(layout)
+            old, doc = doc, new_doc(projector, layout)
             if binding.is_placeholder:
                 doc._context = old._context
             else:
