@@ -1,0 +1,81 @@
+"""Damages one table many times, and uses what still opens. Run as a script, since a fault could be a crash."""
+
+import io
+import random
+import struct
+import sys
+import zlib
+
+from macaon_spacy import Lattice, MacaonError
+from macaon_spacy.formats.io import write_lattices
+from macaon_spacy.formats.options import Options
+from macaon_spacy.lattice import serial
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.model.folder import Resource
+from macaon_spacy.stages.profiles import STAGE_CLASSES
+
+TEXT = "L'oncle du maire a-t-il 12 500 pommes de terre ? Il les zorglube au fur et à mesure."
+STAGES = [stage() for stage in STAGE_CLASSES.values()]
+
+
+def resealed(content):
+    return bytes(content[:8]) + struct.pack("<I", zlib.crc32(content[12:])) + bytes(content[12:])
+
+
+def damaged(content, table, chance):
+    """Bit flips in the header or in one array, so that small arrays get their share, under a correct checksum."""
+    parts, end = [], 16
+    for size in [struct.unpack_from("<I", content, 12)[0], *(array.nbytes for array in table._arrays.values())]:
+        parts += [(end, size)] * bool(size)
+        end += size + -size % 8
+    (start, size), copy = chance.choice(parts), bytearray(content)
+    for _ in range(chance.choice([1, 1, 1 + min(size // 50, 300)])):
+        copy[start + chance.randrange(size)] ^= 1 << chance.randrange(8)
+    return resealed(copy)
+
+
+def analysed(data, stages=STAGES):
+    for stage in stages:
+        data = stage(data)
+    return data
+
+
+def use(data):
+    for sentence in Lattice(data):
+        for level in map(sentence.__getitem__, sentence.levels):
+            level.count_paths(), level.posteriors(), level.oracle("du maire")
+            for path in level.prune(beam=3).nbest(2):
+                [(each.id, each.attrs, each.start, each.form, each.expansions(1)) for each in path.segments[:3]]
+    write_lattices([data], io.BytesIO(), "conllu", Options())
+
+
+def try_lattice(content):
+    data = serial.from_bytes(content)
+    use(data)
+    analysed(data, STAGES[3:])
+
+
+def try_table(name, content):
+    stage = next(stage for stage in STAGES if name in stage.tables)
+    stage.resources[name] = Resource.from_bytes(name, content, name)
+    use(analysed(LatticeData.of_text(TEXT)))
+
+
+def main(name, rounds):
+    if name == "lattice":
+        table = serial.Table(serial.to_bytes(analysed(LatticeData.of_text(TEXT))), "lattice", name)
+    else:
+        table = next(stage for stage in STAGES if name in stage.tables).resource(name).table
+    content, refused = table.to_bytes(), 0
+    for seed in range(rounds):
+        print(name, seed, file=sys.stderr, flush=True)
+        bad = damaged(content, table, random.Random(seed))
+        try:
+            try_lattice(bad) if name == "lattice" else try_table(name, bad)
+        except MacaonError:
+            refused += 1
+    print(refused)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]))

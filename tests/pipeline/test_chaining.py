@@ -1,0 +1,67 @@
+"""Adjacent components run as one chain, with the results of calling them one by one."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pipeline.docs import ARCS, TEXT, everything
+from spacy.language import Language
+from spacy.tokens import Doc
+
+import macaon_spacy
+
+NAMES = ["maca_segmenter", "maca_tokenizer", "maca_lexer", "maca_tagger", "maca_anamorph", "maca_chunker"]
+WORDS = ["Va", "-t", "-il", "au", "chemin", "de", "fer", "?", "Oui", "."]
+INPUTS = {
+    "text": lambda vocab: TEXT,
+    "text whose tokens change": lambda vocab: "Vous rendez-vous compte ? Il part.",
+    "tokens": lambda vocab: Doc(vocab, WORDS),
+    "tags": lambda vocab: Doc(vocab, WORDS, pos=["VERB", "X", "PRON", *[""] * 7], sent_starts=[True, *[False] * 9]),
+    "lattice": lambda vocab: macaon_spacy.from_arcs(ARCS, vocab),
+}
+
+
+@Language.component("note_tags")
+def note_tags(doc):
+    doc.user_data["seen"] = [(token.text, token.tag_) for token in doc]
+    return doc
+
+
+def one_by_one(nlp, source, disable=()):
+    doc = nlp.make_doc(source) if isinstance(source, str) else source
+    for name, component in nlp.pipeline:
+        doc = doc if name in disable else component(doc)
+    return doc
+
+
+@pytest.mark.parametrize("kind", INPUTS)
+@settings(max_examples=30)
+@given(disable=st.sets(st.sampled_from(NAMES), max_size=5))
+def test_with_any_components_disabled(nlp, kind, disable):
+    expected = everything(one_by_one(nlp, INPUTS[kind](nlp.vocab), disable))
+    assert everything(nlp(INPUTS[kind](nlp.vocab), disable=disable)) == expected
+    assert list(map(everything, nlp.pipe([INPUTS[kind](nlp.vocab)], disable=disable))) == [expected]
+
+
+@pytest.mark.parametrize("before", NAMES)
+def test_a_foreign_component_sees_the_doc_as_it_stands(before):
+    nlp = macaon_spacy.load()
+    nlp.add_pipe("note_tags", before=before)
+    expected = one_by_one(nlp, TEXT)
+    for doc in (nlp(TEXT), *nlp.pipe([TEXT])):
+        assert (doc.user_data["seen"], everything(doc)) == (expected.user_data["seen"], everything(expected))
+    assert (expected.user_data["seen"][0] == ("L'", "DET")) == (before in NAMES[4:])
+
+
+@pytest.mark.parametrize("batch_size", [1, 2, 100])
+def test_contexts_and_order_are_kept(nlp, batch_size):
+    sources = [TEXT, "", macaon_spacy.from_arcs(ARCS, nlp.vocab), "Vous rendez-vous compte ?", "Oui."]
+    found = nlp.pipe([(each, {"at": at}) for at, each in enumerate(sources)], as_tuples=True, batch_size=batch_size)
+    texts = [TEXT, "", "ils sont partis", *sources[3:]]
+    assert [(doc.text, context["at"]) for doc, context in found] == [(text, at) for at, text in enumerate(texts)]
+
+
+def test_max_length_still_holds():
+    nlp = macaon_spacy.load()
+    nlp.max_length = 5
+    with pytest.raises(ValueError, match="E088"):
+        nlp("Il pleut.")
