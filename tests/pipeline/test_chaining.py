@@ -14,6 +14,7 @@ WORDS = ["Va", "-t", "-il", "au", "chemin", "de", "fer", "?", "Oui", "."]
 INPUTS = {
     "text": lambda vocab: TEXT,
     "text whose tokens change": lambda vocab: "Vous rendez-vous compte ? Il part.",
+    "text with tied paths": lambda vocab: "Il mange une pomme de terre cuite.\n\nl'\tdu ",
     "tokens": lambda vocab: Doc(vocab, WORDS),
     "tags": lambda vocab: Doc(vocab, WORDS, pos=["VERB", "X", "PRON", *[""] * 7], sent_starts=[True, *[False] * 9]),
     "lattice": lambda vocab: macaon_spacy.from_arcs(ARCS, vocab),

@@ -33,9 +33,11 @@ def updated(doc: Doc, binding: Binding, data: LatticeData, projector: Projector,
     """`replaceable` names the layers to write even where they came from elsewhere."""
     before, offsets = binding.data, binding.offsets
     layers: tuple[str, ...] = SENTENCES if data.segmented and not before.segmented else ()
-    if data.level(MORPHO) is not before.level(MORPHO):
+    has_new_chunks = data.level(SYNT) is not before.level(SYNT)
+    # Of paths that tie, the chunks may stand on another one than the tags that were written before them.
+    if has_new_chunks or data.level(MORPHO) is not before.level(MORPHO):
         layers += (*TAGS, *READINGS, "compounds")
-    if data.level(SYNT) is not before.level(SYNT):
+    if has_new_chunks:
         layers += ("chunks",)
     foreign = _foreign(doc, binding, layers, replaceable)
     level, written = data.highest_complete_level(), binding.written
