@@ -1,33 +1,22 @@
 """The extensions of Doc, Span and Token. They find their place in the lattice by character offset."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import takewhile
-from math import exp, isnan
+from math import isnan
 from typing import Any, NamedTuple, TypeVar
 
 from spacy.tokens import Doc, Span, Token
 from spacy.vocab import Vocab
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.lattice.analysis import Analysis, ud_tag
+from macaon_spacy.lattice.alternatives import Alternative, TokenReadings
+from macaon_spacy.lattice.analysis import Analysis
 from macaon_spacy.lattice.lattice import Lattice
-from macaon_spacy.lattice.segment import Reading
-from macaon_spacy.lattice.tables import ElementRow
-from macaon_spacy.lattice.validation import LEX, MORPHO, SYNT
+from macaon_spacy.lattice.validation import MORPHO, SYNT
 from macaon_spacy.pipeline.binding import LATTICE_KEY
 
 T = TypeVar("T")
-
-
-class Alternative(NamedTuple):
-    form: str
-    pos: str
-    tag: str
-    lemma: str | None
-    feats: str | None
-    probability: float
 
 
 class _Chunk(NamedTuple):
@@ -90,39 +79,14 @@ def _time(token: Token, field: str, which: int) -> float | None:
 
 
 def alternatives(token: Token) -> list[Alternative]:
-    """The readings of this token and of its rivals: all that covers its midpoint, in the text or in time."""
     lattice, analysis = _analysed(token.doc)
     if lattice is None or analysis is None or analysis.trace.level.rank < MORPHO:
         return []
-    found: dict[tuple[Any, ...], float] = defaultdict(float)
-    for start, end, sentence, rank, segment, _ in analysis.tokens[list(_covered(token, analysis)[:1])].tolist():
-        readings = _once(lattice, ("readings", sentence), lambda: _readings(lattice, sentence))  # noqa: B023
-        for (other, other_start, other_end), each in readings.items():
-            if other == (rank, segment) or other_start <= (start + end) / 2 < other_end:
-                for reading, probability in each.items():
-                    found[reading] += probability
-    ranked = sorted(found.items(), key=lambda item: -item[1])
-    return [Alternative(form, ud_tag(tag), tag, lemma, feats, min(p, 1.0)) for (form, tag, lemma, feats), p in ranked]
-
-
-def _readings(lattice: Lattice, sentence: int) -> dict[tuple[Any, float, float], dict[tuple[Any, ...], float]]:
-    """For each token of the lattice, with its start and end: the probability of each (form, tag, lemma, feats)."""
-    tables = lattice._tables
-    found: dict[tuple[Any, float, float], dict[tuple[Any, ...], float]] = defaultdict(lambda: defaultdict(float))
-    for cat, posterior in lattice[sentence]["morpho"].posteriors().items():
-        leaves: list[ElementRow] = list(tables.descend(MORPHO, cat._index))
-        for number, leaf in enumerate(leaves):
-            if leaf.part > 1:
-                continue
-            row = tables.ranks[leaf.rank].segment(leaf.segment)
-            form = (tables.ranks[LEX].strings[leaf.form] if leaf.part and LEX in tables.ranks else None) or tables.form(
-                leaf.rank, leaf.segment
-            )
-            own = [each for each in cat.readings if each.word == (number if len(leaves) > 1 else None)]
-            for tag, lemma, feats, weight, _ in own or [Reading(None, None, None, 0.0, None)]:
-                key = (form, tag or cat.stype or "X", lemma, feats)
-                found[(leaf.rank, leaf.segment), row.start, row.end][key] += posterior * exp(min(weight, 0))
-    return found
+    if not (covered := _covered(token, analysis)):
+        return []
+    start, end, sentence, rank, segment, _ = analysis.tokens[covered[0]].tolist()
+    readings = _once(lattice, ("readings", sentence), lambda: TokenReadings(lattice, sentence))
+    return readings.around((rank, segment), (start + end) / 2)
 
 
 def _chunks(analysis: Analysis) -> list[_Chunk]:
