@@ -12,7 +12,7 @@ import numpy as np
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.formats.graph import named_automaton
 from macaon_spacy.formats.json_markup import checked_leftovers, checked_markup
-from macaon_spacy.formats.json_values import checked, decode, finite
+from macaon_spacy.formats.json_values import checked, decode, finite, has_keys
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.source import Item, Source
 from macaon_spacy.lattice.analysis import Analysis, ud_tag
@@ -29,7 +29,8 @@ _Object = dict[str, Any]
 
 
 def detect(source: Source) -> bool:
-    return bool(re.match(r'\s*\{\s*"macaon"\s*:', source.head))
+    """Our first key, or in case the keys were reordered, one that no recogniser has."""
+    return has_keys(source, "macaon", "levels", "stamps")
 
 
 def _filled(**values: Any) -> _Object:
@@ -149,8 +150,10 @@ class _Reader:
         self._noted: _Object = {}
 
     def lattice(self, content: _Object) -> LatticeData:
-        if content["macaon"] > VERSION:
-            raise MacaonError(f"it has version {content['macaon']}, newer than {VERSION}; upgrade macaon_spacy")
+        if not isinstance(content, dict) or not isinstance(version := content.get("macaon"), int):
+            raise ValueError('each line must be an object whose "macaon" is its version')
+        if version > VERSION:
+            raise MacaonError(f"it has version {version}, newer than {VERSION}; upgrade macaon_spacy")
         if content["unit"] not in ("second", "character"):
             raise ValueError("the unit is neither second nor character")
         sentences, markup, text = content["sentences"], checked_markup(content.get("markup", {})), content.get("text")
@@ -164,7 +167,7 @@ class _Reader:
             top = self._builders[rank].build(top)
         bounds = (0, *(int(sentence["end"]) for sentence in sentences))
         if list(bounds) != sorted(bounds) or bounds[-1] != len(text or "") or not isinstance(text, str | None):
-            raise ValueError("the sentences do not share out the text")
+            raise ValueError("the offsets do not fit the text, which may have been edited")
         markup["ids"] = {str(at): str(each["id"]) for at, each in enumerate(sentences) if each["id"] != f"s{at + 1}"}
         scores = dict(zip(SCORES, np.array(self._scores, float).reshape(-1, len(SCORES)).T.copy(), strict=True))
         return LatticeData(

@@ -56,7 +56,15 @@ def finite(value: Any, limit: float = 1e30) -> float | None:
     return None if value is None else float(value)
 
 
+def _whole(text: str) -> str:
+    return text.encode().decode()  # it refuses half of a surrogate pair, which JSON can spell and a Doc cannot hold
+
+
+def untimed_words(text: str) -> list[Word]:
+    return list(map(Word, _whole(text).split()))
+
+
 def timed_word(entry: dict[str, Any]) -> Word:
     confidence = next((entry[key] for key in ("conf", "confidence", "probability", "score") if key in entry), None)
     text = entry["word"] if "word" in entry else entry["text"]
-    return Word(text.strip(), finite(entry.get("start")), finite(entry.get("end")), finite(confidence))
+    return Word(_whole(text).strip(), finite(entry.get("start")), finite(entry.get("end")), finite(confidence))

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from macaon_spacy.formats.hypotheses import Hypothesis, Word, factored
-from macaon_spacy.formats.json_values import checked, finite, has_keys, objects, timed_word
+from macaon_spacy.formats.hypotheses import Hypothesis, factored
+from macaon_spacy.formats.json_values import checked, finite, has_keys, objects, timed_word, untimed_words
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.source import Item, Source
 from macaon_spacy.lattice.data import LatticeData
@@ -25,8 +25,11 @@ def read(source: Source) -> Iterator[Item]:
 
 
 def _lattice(result: Any, options: Options) -> LatticeData:
-    hypotheses = []
-    for each in result.get("alternatives", [result]):
-        words = list(map(timed_word, each["result"])) if "result" in each else list(map(Word, each["text"].split()))
-        hypotheses.append(Hypothesis(words, finite(each.get("confidence")) or 0.0))  # a log score, despite its name
+    hypotheses, alternatives = [], result.get("alternatives", [result])
+    for each in alternatives:
+        words = list(map(timed_word, each["result"])) if "result" in each else untimed_words(each["text"])
+        score = finite(each.get("confidence"))  # a log score, despite its name
+        if score is None and len(alternatives) > 1:
+            raise ValueError("an alternative has no confidence")
+        hypotheses.append(Hypothesis(words, score or 0.0))
     return factored(hypotheses, options)

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats.hypotheses import Hypothesis, Word, factored
-from macaon_spacy.formats.json_values import checked, finite, has_keys, objects, timed_word
+from macaon_spacy.formats.hypotheses import Hypothesis, factored
+from macaon_spacy.formats.json_values import checked, finite, has_keys, objects, timed_word, untimed_words
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.source import Item, Source
 from macaon_spacy.lattice.data import LatticeData
@@ -34,7 +34,7 @@ def _lattice(segment: Any, options: Options) -> LatticeData:
     if segment.get("words"):
         words = [word for word in map(timed_word, segment["words"]) if word.text != "[*]"]  # a hesitation mark
     else:  # only the edges have times
-        words = list(map(Word, segment["text"].split()))
+        words = untimed_words(segment["text"])
         if words:
             words[0] = words[0]._replace(start=finite(segment.get("start")))
             words[-1] = words[-1]._replace(end=finite(segment.get("end")))

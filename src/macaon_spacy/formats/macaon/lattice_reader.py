@@ -1,6 +1,7 @@
 """Reads one `macaon` element."""
 
 import json
+import unicodedata
 import warnings
 from graphlib import CycleError as LoopError
 from graphlib import TopologicalSorter
@@ -17,7 +18,7 @@ from macaon_spacy.formats.macaon.markup import STAMPS, VERSION, Element, Leftove
 from macaon_spacy.lattice.building import LevelBuilder
 from macaon_spacy.lattice.data import SCORES, LatticeData, Stamp
 from macaon_spacy.lattice.tables import ID_PREFIXES
-from macaon_spacy.lattice.validation import LEVELS, NONE, SEGMENT_TYPES, SYNT, WHOLE
+from macaon_spacy.lattice.validation import LEVELS, NONE, PRELEX, SEGMENT_TYPES, SYNT, WHOLE
 from macaon_spacy.plain import plain
 
 
@@ -78,7 +79,7 @@ class LatticeReader:
         self._problem: MacaonError | None = None
         # Of the sentence being read.
         self._known: list[dict[str, _Known]] = []
-        self._shift, self._text = 0, ""
+        self._shift, self._text, self._composed = 0, "", ""
 
     def add_sentence(self, element: Element) -> None:
         """An error waits for `finish`, so that the next lattice of a corpus can still be read."""
@@ -160,6 +161,7 @@ class LatticeReader:
     def _add_text(self, element: Element | None, sections: dict[int, Element]) -> None:
         """Without our `offset`, texts are set on lines of their own, and offsets may count from the sentence."""
         self._text, self._shift = "" if element is None else self._text_of(element), 0
+        self._composed = unicodedata.normalize("NFC", self._text)
         self._has_text |= element is not None
         if element is not None and element.get("offset") is not None:
             self._shift = self._bounds[-1] - _whole(element, "offset")
@@ -227,6 +229,8 @@ class LatticeReader:
         readings = list(element.iterchildren("reading"))
         kept |= {f"r{at}": leftover(reading) for at, reading in enumerate(readings)}
         form = string(element, "form")
+        if rank == PRELEX and self._has_slipped(form, start, end):
+            raise fail(element, "does not fit its text, whose accents were decomposed later; save the file as NFC")
         if form is None and rank < SYNT:
             form = self._implied_form(rank, start, end, [known for _, known in sequences[0]] if sequences else [])
         is_default = name == f"{ID_PREFIXES[rank]}{builder.segment_count + 1}"
@@ -245,6 +249,16 @@ class LatticeReader:
             builder.add_reading(
                 string(each, "tag"), string(each, "lemma"), string(each, "feats"), self._weight(each), word
             )
+
+    def _has_slipped(self, form: str | None, start: float, end: float) -> bool:
+        """Whether the offsets were counted before an editor decomposed the accents of the text."""
+        first = self._bounds[-2]
+        if self._timed or len(self._composed) == len(self._text) or not first <= start < end < self._bounds[-1]:
+            return False
+        span = slice(int(start) - first, int(end) - first)
+        if form is None:
+            return bool(unicodedata.combining(self._text[span.stop]))
+        return plain(self._text[span]).text != form == plain(self._composed[span]).text
 
     def _implied_form(self, rank: int, start: float, end: float, children: list[_Known]) -> str | None:
         first = self._bounds[-2]

@@ -1,0 +1,103 @@
+"""Files as people save them."""
+
+import bz2
+import codecs
+import gzip
+import json
+import lzma
+import unicodedata
+
+import pytest
+from formats.helpers import annotated, best, described, read, read_one, written
+from formats.samples import SAMPLES, SLF
+
+from macaon_spacy import MacaonError, decoding
+from macaon_spacy.formats import source
+
+SAVED = {
+    "mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16-be": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
+    "unmarked utf-16": lambda text: text.encode("utf-16-le"),
+    "utf-32": lambda text: text.encode("utf-32"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "trailing blanks": lambda text: text.replace("\n", " \t\n").encode(),
+    "blank lines at the end": lambda text: (text + "\n\n").encode(),
+    "no last newline": lambda text: text.rstrip().encode(),
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode(), preset=0),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_same_lattice(way, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")
+    for format, text in SAMPLES.items():
+        assert described(read_one(SAVED[way](text))) == described(read_one(text)), format
+
+
+@pytest.mark.parametrize("format", SAMPLES)
+def test_latin_1_is_never_guessed(format, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")
+    content = SAMPLES[format].encode("latin-1")
+    with pytest.raises(MacaonError, match=r"line \d+: the byte 0xE9 is not utf-8.*--encoding"):
+        read(content)
+    assert described(read_one(content, encoding="cp1252")) == described(read_one(SAMPLES[format]))
+
+
+def test_xml_declares_its_encoding():
+    content = '<?xml version="1.0" encoding="windows-1252"?><macaon><text>l’œuf</text></macaon>'
+    assert read_one(content.encode("cp1252")).text == "l’œuf"
+
+
+@pytest.mark.parametrize("content", [SLF, "Le café est déjà prêt."])
+def test_decomposed_accents_get_the_same_analysis(content):
+    decomposed = annotated(read_one(unicodedata.normalize("NFD", content)))
+    assert written(decomposed, "conllu") == written(annotated(read_one(content)), "conllu")
+
+
+@pytest.mark.parametrize("format", ["macaon", "json"])
+def test_accents_decomposed_after_annotation_would_shift_offsets(format):
+    for content in (SAMPLES[format], written(annotated("L'été arrive."), format)):
+        with pytest.raises(MacaonError, match="not fit"):
+            read(unicodedata.normalize("NFD", content))
+
+
+def test_json_keys_in_any_order():
+    content = dict(reversed(json.loads(SAMPLES["json"]).items()))
+    assert described(read_one(json.dumps(content))) == described(read_one(SAMPLES["json"]))
+
+
+def test_a_character_or_a_line_end_may_straddle_two_blocks(monkeypatch):
+    content = SLF.replace("\n", "\r\n")
+    for size in range(12, 40):
+        monkeypatch.setattr(decoding, "_BLOCK", size)
+        assert best(read_one(content, "slf")) == "le café"
+        with pytest.raises(MacaonError, match="line 10:"):
+            read(content.replace("a=-3.0", "a=x"), "slf")
+
+
+def test_cut_off_compression():
+    with pytest.raises(MacaonError, match="cut off or damaged"):
+        read(gzip.compress(SLF.encode())[:-12])
+
+
+@pytest.mark.parametrize("name", ["klingon", "hex"])
+def test_unknown_encoding(name):
+    with pytest.raises(MacaonError, match=f"no encoding '{name}'"):
+        read("a", encoding=name)
+
+
+def test_limit_once_decompressed(monkeypatch):
+    monkeypatch.setattr(decoding, "MAX_DECOMPRESSED", 1000)
+    with pytest.raises(MacaonError, match="expands to over"):
+        read(gzip.compress(b"a" * 1001))
+
+
+@pytest.mark.parametrize("format", ["text", "plf", "vosk"])
+def test_limit_on_what_is_held_whole(format, monkeypatch):
+    monkeypatch.setattr(source, "MAX_CHARACTERS", 1000)
+    with pytest.raises(MacaonError, match="over 1,000 characters"):
+        read("a" * 1001, format)
