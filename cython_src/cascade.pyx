@@ -7,6 +7,7 @@ packed into `part` segments, so that the size is polynomial however many paths t
 """
 
 cimport cython
+from libc.math cimport INFINITY
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
@@ -17,6 +18,11 @@ from .strings cimport NONE, Strings, Text, append_lower, fill_none, text_of
 from .trellis cimport Trellis
 
 import numpy as np
+
+cdef enum:
+    # Past this many words, only the best open chunk at a node goes on. Otherwise a long run of words
+    # that could each start or continue a chunk would give a chunk for every pair of positions.
+    LONG_CHUNK = 24
 
 
 @cython.final
@@ -95,6 +101,7 @@ cdef struct Stretch:  # all the ways from the start of a chunk to one node
     int best_way
     int last_way
     int item  # once packed
+    int length  # in items, by its first way
     bint has_head
 
 cdef struct Way:
@@ -122,7 +129,7 @@ cdef class _Chunker:
     cdef vector[Stretch] stretches
     cdef vector[Way] ways
     cdef vector[Child] children
-    cdef vector[double] corrections
+    cdef vector[double] corrections, forward
     cdef Strings known  # the content of each segment made, so that equal ones are one
     cdef vector[int] known_item
     cdef string key
@@ -222,7 +229,7 @@ cdef class _Chunker:
 
     cdef int collapse(self, int final, int places) except -1 nogil:
         """Rewrite `arcs` from the trellis. Returns their number of states."""
-        cdef int nodes = self.trellis.context.size(), at
+        cdef int nodes = self.trellis.context.size(), at, best
         cdef Arc edge
         self.is_alive.assign(nodes, False)
         self.is_alive[final] = True
@@ -231,14 +238,18 @@ cdef class _Chunker:
         self.arcs.clear()
         self.stretches.clear()
         self.ways.clear()
+        self.forward.clear()
         fill_none(self.last_stretch, nodes)
         for edge in self.trellis.edges:
             if not self.is_alive[edge.target]:
                 continue
             if not self.is_outside(edge.source):
-                at = self.last_stretch[edge.source]
+                at, best = self.last_stretch[edge.source], NONE
                 while at != NONE:
-                    self.add_way(at, edge)
+                    if self.stretches[at].length > LONG_CHUNK and best == NONE:
+                        best = self.best_stretch(edge.source)
+                    if self.stretches[at].length <= LONG_CHUNK or at == best:
+                        self.add_way(at, edge)
                     at = self.stretches[at].next_at_node
             elif edge.note == NONE or self.is_outside(edge.target) and self.grammar.move_closes[edge.note] == NONE:
                 add_arc(self.arcs, edge.source, edge.target, edge.segment, edge.weight)
@@ -253,14 +264,31 @@ cdef class _Chunker:
                     self.pack(at),
                     self.ways[self.stretches[at].best_way].weight,
                 )
+        if self.forward.size() or not self.is_alive[0]:  # stretches were dropped, or a damaged table left no path
+            return normalise(self.arcs, nodes, 0, final)
         return self.renumber(places)
+
+    cdef int best_stretch(self, int node) except -1 nogil:
+        """The one on the best path to the node."""
+        cdef int at = self.last_stretch[node], best = at
+        cdef double score, top = -INFINITY
+        cdef Arc edge
+        if self.forward.empty():
+            self.forward.assign(self.trellis.context.size(), -INFINITY)
+            self.forward[0] = 0
+            for edge in self.trellis.edges:
+                self.forward[edge.target] = max(self.forward[edge.target], self.forward[edge.source] + edge.weight)
+        while at != NONE:
+            score = self.forward[self.stretches[at].origin] + self.ways[self.stretches[at].best_way].weight
+            if score > top:
+                best, top = at, score
+            at = self.stretches[at].next_at_node
+        return best
 
     cdef int renumber(self, int places) except -1 nogil:
         """Put `arcs` in normal form. The order of the places is a topological order of the nodes."""
         cdef int place, node, states = 0
         cdef size_t at
-        if not self.is_alive[0]:  # only a damaged table leaves no path
-            return normalise(self.arcs, self.trellis.context.size(), 0, self.trellis.first[places - 1])
         self.number.resize(self.trellis.context.size())
         for place in range(places):
             node = self.trellis.first[place]
@@ -304,6 +332,7 @@ cdef class _Chunker:
                     self.ways.size(),
                     NONE,
                     NONE,
+                    (edge.segment != NONE) + (0 if before == NONE else self.stretches[before].length),
                     has_head or way.is_head,
                 )
             )

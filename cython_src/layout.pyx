@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 
 from .arrays cimport address, copied
 from .level cimport MORPHO, SYNT, Level
-from .strings cimport NONE, Strings, Text, encode, text_of
+from .strings cimport NONE, Strings, Text, as_str, encode, text_of
 from .trace cimport Group, Token, Trace
 
 cdef extern from "Python.h":
@@ -49,7 +49,7 @@ cdef class Hashes:
         cdef int found = self.known.find(text)
         if found != NONE:
             return self.values[found]
-        value = self.add(text.data[:text.size].decode("utf-8", "surrogatepass"))
+        value = self.add(as_str(text))
         if self.may_keep is None or self.may_keep():
             if self.known.size >= MAX_HASHES:
                 self.known, self.values = Strings(), []

@@ -44,6 +44,7 @@ cdef class Strings:
         return Text(self.data + self.offsets[index], self.offsets[index + 1] - self.offsets[index])
 
 
+cdef str as_str(Text text)
 cdef int append_lower(string& output, Text text) except -1 nogil
 cdef bint has_alphanumeric(Text text) noexcept nogil
 cdef bint is_glued(Text left, Text right) noexcept nogil

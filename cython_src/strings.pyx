@@ -42,6 +42,13 @@ cdef inline bint is_same(const char* one, const char* other, int size) noexcept 
     return memcmp(one, other, size) == 0
 
 
+cdef str as_str(Text text):
+    try:
+        return text.data[:text.size].decode("utf-8", "surrogatepass")
+    except UnicodeDecodeError:
+        raise MacaonError("the model is damaged: one of its strings is not UTF-8; restore it from a copy") from None
+
+
 cdef int too_many_strings() except -1 with gil:
     raise MacaonError("one document has over 2 GB of distinct words; split it into smaller ones")
 
@@ -98,8 +105,7 @@ cdef class Strings:
     cdef str decoded(self, int index):
         if index == NONE:
             return None
-        cdef Text text = self.get(index)
-        return text.data[:text.size].decode("utf-8", "surrogatepass") if text.size else ""
+        return as_str(self.get(index))
 
     cdef Strings copy(self):
         """A growing table in which these strings keep their numbers."""

@@ -5,7 +5,7 @@ cimport cython
 from .arrays cimport append, borrowed
 from .graph cimport Graph, best_path
 from .level cimport LEX, MORPHO, SYNT, WHOLE, Element, Level, Reading, Segment
-from .strings cimport NONE, Text, is_glued
+from .strings cimport NONE, Text, as_str, is_glued
 
 import numpy as np
 
@@ -198,7 +198,7 @@ cdef class Trace:
             ):
                 pieces.append(" ")
                 length += 1
-            pieces.append(form.data[:form.size].decode("utf-8", "surrogatepass") or "_")
+            pieces.append(as_str(form) or "_")
             spans.append((length, length + len(pieces[len(pieces) - 1])))
             length += len(pieces[len(pieces) - 1])
         return "".join(pieces), spans

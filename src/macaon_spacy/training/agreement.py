@@ -23,7 +23,9 @@ _SHARED_FEATURES = ("Person", "Mood")
 _PRONOUN_ROLES = ("subjects", "inverted_subjects", "subjects_or_objects", "objects")
 _NOMINAL = ("subjects", "subjects_or_objects", "NOUN", "PROPN")
 _SMOOTHING = 3.0
-_PLAIN, _AFTER_TRIGGER, _SUBJUNCTIVE = range(3)
+_PLAIN, _AFTER_TRIGGER, _SUBJUNCTIVE, _LACKS_SUBJECT = range(4)
+# The treebanks have too few imperatives to teach that any other mood needs a subject.
+_NO_SUBJECT_COST = 6.0
 
 
 class WordClass(NamedTuple):
@@ -64,7 +66,9 @@ class Agreement:
         is_passed_over = word.role in ("ADV", "objects", "inverted_subjects") or (
             word.role == "subjects_or_objects" and context.role in _NOMINAL
         )
-        if context.mode == _SUBJUNCTIVE and not word.values[_FEATURES.index("Mood")] and word.role != "PUNCT":
+        if _lacks_subject(context, word):
+            mode = _LACKS_SUBJECT
+        elif context.mode == _SUBJUNCTIVE and not word.values[_FEATURES.index("Mood")] and word.role != "PUNCT":
             mode = _SUBJUNCTIVE
         elif word.is_trigger or (context.mode == _AFTER_TRIGGER and is_passed_over):
             mode = _AFTER_TRIGGER
@@ -120,10 +124,16 @@ class Agreement:
                     numbers[after] = len(contexts)
                     contexts.append(after)
                 following.append(numbers[after])
-                scores.append(round(16 * sum(score(*event) for event in self._events(context, word))) / 16)
+                total = sum(score(*event) for event in self._events(context, word))
+                is_redeemed = context.mode == _LACKS_SUBJECT and word.role == "inverted_subjects"
+                scores.append(round(16 * total) / 16 + _NO_SUBJECT_COST * (is_redeemed - _lacks_subject(context, word)))
         return pack(
             "agreement", {"score": reals(scores), "context_after": integers(following)}, classes=len(self.numbers)
         )
+
+
+def _lacks_subject(context: Context, word: WordClass) -> bool:
+    return context.role == "start" and word.values[_FEATURES.index("Mood")] not in ("", "Imp")
 
 
 def _smoothed(counts: Counter[str], value: str, lower: float) -> float:

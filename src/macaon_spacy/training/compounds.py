@@ -16,6 +16,7 @@ from macaon_spacy.training.vocabulary import normalised
 _STRUCTURE = {"N": ("NOUN", "PROPN"), "A": ("ADJ", "VERB_PP"), "D": ("ADP",), "P": ("ADP",)}
 _PRIOR_WEIGHT = 1.0
 _LEAST_ODDS, _MOST_ODDS = -5.0, 2.0
+_EXTRA_WORD = 0.05  # settles ties: three listed words meet by chance less often than two
 
 # The tags of the words, and the head; None if they were not a unit.
 _Occurrence = tuple[Words, int | None]
@@ -80,6 +81,9 @@ def _unit(
     for entry, _ in entries:
         rate = rates.get(entry.tag, 0.5)
         odds = log((units + _PRIOR_WEIGHT * rate) / (others + _PRIOR_WEIGHT * (1 - rate)))
-        readings.setdefault((entry.tag, entry.lemma, entry.feats[0]), round(min(max(odds, _LEAST_ODDS), _MOST_ODDS), 2))
+        readings.setdefault(
+            (entry.tag, entry.lemma, entry.feats[0]),
+            round(min(max(odds, _LEAST_ODDS), _MOST_ODDS) + _EXTRA_WORD * (len(words) - 2), 2),
+        )
     ranked = sorted((UnitReading(*reading, odds) for reading, odds in readings.items()), key=lambda each: -each.weight)
     return Unit(ranked, inner, head, all(words[0].form[0].isupper() for _, words in entries))

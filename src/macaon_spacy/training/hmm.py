@@ -17,17 +17,12 @@ from macaon_spacy.training.treebank import Treebank
 from macaon_spacy.training.vocabulary import Vocabulary
 
 _OWN_STATE = 25  # occurrences of a function word
-_OWN_STATE_FOR_CONTENT = 80
-_OWN_ROW = 2.0  # occurrences of a history
+_OWN_STATE_FOR_CONTENT = 30
+_OWN_ROW = 8.0  # occurrences of a history
 _CONTENT_TAGS = ("NOUN", "PROPN", "ADJ", "NUM", "X")
-_CLASS_FEATURES = {
-    "NOUN": ("Number",),
-    "ADJ": ("Number",),
-    "DET": ("Number",),
-    "VERB": ("Number",),
-    "VERB_PP": ("Number",),
-}
-_SMOOTHING = 5.0
+_INFLECTED_TAGS = ("NOUN", "ADJ", "DET", "VERB", "VERB_PP")
+_CLASS_FEATURES = ("Gender", "Number", "Person")
+_SMOOTHING = 18.0
 
 # A tag, and a word's key or an inflection class.
 State = tuple[str, str]
@@ -53,8 +48,8 @@ class States:
 def _inflection_class(tag: str, paradigm: Paradigm) -> str:
     """The features on which all the likely readings agree."""
     likely = [set(reading.feats.split("|")) for reading in paradigm if exp(reading.weight - paradigm[0].weight) > 0.2]
-    shared = set.intersection(*likely) if likely else set()
-    return "".join("\t" + each for each in sorted(shared) if each.split("=")[0] in _CLASS_FEATURES.get(tag, ()))
+    shared = set.intersection(*likely) if likely and tag in _INFLECTED_TAGS else set()
+    return "".join("\t" + each for each in sorted(shared) if each.split("=")[0] in _CLASS_FEATURES)
 
 
 def _smoothed(counts: Rows, lower: Rows) -> Rows:

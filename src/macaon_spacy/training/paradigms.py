@@ -13,9 +13,13 @@ from macaon_spacy.training.vocabulary import Vocabulary, Weights, normalised
 _INFLECTED = ("NOUN", "ADJ", "VERB", "VERB_INF", "VERB_PP", "VERB_PPR")
 _CLOSED = ("PRON", "DET")
 _PRIOR_WEIGHT = 0.5  # in occurrences
+_GUESS_WEIGHT = 0.1
 _LEXICON_WEIGHT = 2.0  # in word types
 _OTHER_TREEBANK = 0.2
 _LEAST_LEARNED = 0.03
+_LEAST_LISTED = 0.005  # the share that a reading of the lexicon keeps, so that its context can still choose it
+_RARE_MOOD = 0.05
+_RARE_TENSE = 0.2  # the simple past, where the present has the same form
 _FEWEST_EXAMPLES = 4
 
 
@@ -88,9 +92,13 @@ class Paradigms:
             learned = {}
         total = sum(learned.values())
         weights = {feats: count for feats, count in learned.items() if count > _LEAST_LEARNED * total and count > 1}
-        for feats in () if isinstance(listed, str) else listed:
-            plausible = 0.05 if "Mood=Imp" in feats or "Mood=Sub" in feats else 1.0
-            weights[feats] = learned.get(feats, 0.0) + _LEXICON_WEIGHT * plausible / len(listed)
+        if isinstance(listed, str):
+            return normalised(weights or {"": 1.0})
+        has_present = any("Mood=Ind" in feats and "Tense=Pres" in feats for feats in listed)
+        for feats in listed:
+            plausible = _RARE_MOOD if "Mood=Imp" in feats or "Mood=Sub" in feats else 1.0
+            weight = max(learned.get(feats, 0.0) + _LEXICON_WEIGHT * plausible / len(listed), _LEAST_LISTED * total)
+            weights[feats] = weight * (_RARE_TENSE if has_present and "Tense=Past" in feats else 1.0)
         return normalised(weights or {"": 1.0})
 
     def of_word(self, key: str, tag: str) -> Paradigm:
@@ -123,7 +131,8 @@ class Paradigms:
             feats = defaultdict(float)
             for (_, each), p in prior.items():
                 feats[each] += p
-        weights = defaultdict(float, {reading: _PRIOR_WEIGHT * p for reading, p in prior.items()})
+        prior_weight = _PRIOR_WEIGHT if self._listed(key, tag) else _GUESS_WEIGHT
+        weights = defaultdict(float, {reading: prior_weight * p for reading, p in prior.items()})
         listed = {each for _, each in prior}
         for lemma, count in lemmas.items():
             # Lemmas and features were counted apart, so pair them only as the lexicon allows, where it knows both.

@@ -16,8 +16,9 @@ from macaon_spacy.training.vocabulary import Vocabulary, Weights, normalised
 LONGEST_ENDING = 5
 WORD_TYPES = ("word", "hyphenated")
 _CASES = (LOWER, CAPITALISED, UPPER)
+_OPEN_TAGS = ("NOUN", "PROPN", "ADJ", "ADV", "INTJ", "NUM", "SYM", "X")
 _COMMON_ENDING = 12  # words
-_GUESS_WEIGHT = (1.0, 1.0, 1.0)  # in occurrences, by case
+_GUESS_WEIGHT = 0.5  # in occurrences
 _REGULARISATION = 1.0
 _LEAST_PROBABILITY = 0.002
 _LEAST_FOR_UNLISTED_TAG = 0.015
@@ -108,14 +109,15 @@ class TagProbabilities:
         """For each tag that is kept, its probability in each case, and where the case tells nothing."""
         listed = {category.split(":")[1].rstrip("^") for category in clues.categories}
         seen = np.array([[tags.get(tag, 0.0) for tag in self._tags] for tags in counts])
-        weight = np.array(_GUESS_WEIGHT)[:, None]
-        table = (seen + weight * guess) / (seen.sum(axis=1, keepdims=True) + weight)
+        table = (seen + _GUESS_WEIGHT * guess) / (seen.sum(axis=1, keepdims=True) + _GUESS_WEIGHT)
         capitals = [category.endswith("^") for category in clues.categories]
         expected = 0.6 if not capitals else 0.95 if all(capitals) else 0.1 if any(capitals) else 0.01
         capital = (seen[CAPITALISED:].sum() + expected) / (seen.sum() + 1)
         table = np.vstack([table, capital * table[CAPITALISED] + (1 - capital) * table[LOWER]])
         is_listed = np.array([tag in listed for tag in self._tags])
-        kept = (table >= _LEAST_FOR_UNLISTED_TAG) | (seen.sum(axis=0) > 0) & (table >= _LEAST_PROBABILITY)
+        # Any word may serve as a noun or a name, but the lexicon knows its verb forms and function words.
+        is_open = np.array([tag in _OPEN_TAGS or not listed for tag in self._tags])
+        kept = is_open & (table >= _LEAST_FOR_UNLISTED_TAG) | (seen.sum(axis=0) > 0) & (table >= _LEAST_PROBABILITY)
         # The lexicon's tags stay possible, however unlikely; but a name needs its capital.
         kept |= is_listed & ((np.array(self._tags) != "PROPN") | (np.arange(len(table)) != LOWER)[:, None])
         table = np.where(kept, np.maximum(table, _LEAST_PROBABILITY / (1 + seen.sum())), 0)

@@ -12,8 +12,6 @@ from macaon_spacy.plain import plain
 from macaon_spacy.stages.tokenizer import Tokenizer
 
 LOWER, CAPITALISED, UPPER = range(3)
-# The tag of a non-finite verb says so, because its syntax is quite different.
-_VERB_FORMS = {"VerbForm=Inf": "_INF", "Tense=Pres|VerbForm=Part": "_PPR", "VerbForm=Part": "_PP"}
 
 
 class Word(NamedTuple):
@@ -33,10 +31,13 @@ class Treebank(NamedTuple):
     weight: float
 
 
-def tag_of(pos: str, feats: str) -> str:
+def tag_of(pos: str, feats: str, is_present: bool = False) -> str:
+    """The tag of a non-finite verb says so, because its syntax is quite different."""
     if pos not in ("VERB", "AUX"):
         return pos
-    return pos + next((suffix for mark, suffix in _VERB_FORMS.items() if mark in feats), "")
+    if "VerbForm=Part" in feats:
+        return pos + ("_PPR" if is_present or "Tense=Pres" in feats else "_PP")
+    return pos + "_INF" * ("VerbForm=Inf" in feats)
 
 
 def read_sentences(path: Path, tokenizer: Tokenizer, features: Collection[str]) -> Iterator[list[Word]]:
@@ -57,7 +58,7 @@ def read_sentences(path: Path, tokenizer: Tokenizer, features: Collection[str]) 
         else:
             form = plain(row[1]).text
             key, case = lowered(form)
-            tag = tag_of(row[3], row[5])
+            tag = tag_of(row[3], row[5], "Tense[denom]=Pres" in row[9])  # where the spoken treebanks put it
             if case == CAPITALISED and tag != "PROPN" and not any(c.isalnum() for word in words for c in word.form):
                 case = LOWER  # the capital of a first word is not the word's own
             key += "\t" + contraction if int(row[0]) <= contraction_end else ""
