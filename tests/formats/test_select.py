@@ -65,7 +65,7 @@ def test_through_docs(nlp):
         ("corpus17_EDI_0001.xml", ["p"], "Quand ie ne ſerois pas nay"),
         ("corpus17_EDI_0012.xml", ["(//tei:p)[1]"], "donner vn Soleil pour deuiſe"),
         ("openedition_ejrieps-9683.xml", ["head", "(//tei:text//tei:p)[1]"], "Cet article interroge les rapports"),
-        ("katabase_CAT_000059.xml", ["desc", "note"], "fils aîné de la duchesse"),
+        ("katabase_CAT_000059.xml", ["desc", "note"], "L. a. s. à Louis Desnoyers"),
         ("freedict_wol-fra.tei", ["(//tei:entry)[position() < 50]"], "aada n. habitude"),
     ],
 )
