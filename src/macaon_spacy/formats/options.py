@@ -31,7 +31,8 @@ OPTIONS = {
     "level": Option(str, "the level to write as a lattice (default: the highest)", LEVELS[:3], True),
     "write_symbols": Option(str, "Kaldi, OpenFst: number the labels, and write their table to this file", (), True),
     "with_tags": Option(bool, "OpenFst: put the tags on the output side", (), True),
-    "paths": Option(int, "Moses, tagged: how many paths to list for each sentence (default: 100, 1)", (), True),
+    "paths": Option(int, "Moses, tagged, pictures: the paths to list for each sentence (default: 100, 1, 3)", (), True),
+    "alternatives": Option(int, "pictures: the detours from each level's best path (default: by length)", (), True),
     "show": Option(str, "tagged: letters for word, lemma, pos, features and chunks (default: wpc)", (), True),
     "lorg_mode": Option(str, "LORG: the parser's input mode (default: tok)", ("tok", "tag", "lat"), True),
     "brackets": Option(bool, "LORG: bracket the chunks", (), True),
@@ -60,6 +61,7 @@ class Options(NamedTuple):
     write_symbols: str | None = None
     with_tags: bool | None = None
     paths: int | None = None
+    alternatives: int | None = None
     show: str | None = None
     lorg_mode: str | None = None
     brackets: bool | None = None
@@ -81,6 +83,8 @@ def _checked(name: str, value: Any) -> Any:
         is_valid, wanted = value in option.choices, " or ".join(option.choices)
     elif name in _POSITIVE:
         is_valid, wanted = type(value) in (int, option.type) and 1e-9 < value < 1e18, "a number above 0"
+    elif option.type is int:
+        is_valid, wanted = type(value) is int and value >= 0, "a whole number from 0"
     elif option.type is float:
         is_valid, wanted = isinstance(value, int | float) and abs(value) < 1e30, "a finite number"
     else:

@@ -51,6 +51,9 @@ class Sentence:
     def __repr__(self) -> str:
         return f"<Sentence {self.id}: {', '.join(self.levels) or 'no levels'}>"
 
+    def _repr_html_(self) -> str:
+        return _notebook_html([self])
+
 
 class Lattice(Sequence[Sentence]):
     """Every hypothesis about a document. It never changes: a stage makes a new one."""
@@ -94,6 +97,15 @@ class Lattice(Sequence[Sentence]):
 
     def __repr__(self) -> str:
         return f"<Lattice {self.name!r}: {len(self)} sentences>"
+
+    def _repr_html_(self) -> str:
+        return _notebook_html(self)
+
+
+def _notebook_html(sentences: Sequence[Sentence]) -> str:
+    from macaon_spacy.view.page import notebook_html
+
+    return notebook_html(sentences)
 
 
 def restore(content: bytes) -> Lattice:

@@ -134,3 +134,8 @@ class Level:
 
     def __repr__(self) -> str:
         return f"<Level {self.name}: {len(self._found.arcs) if self._found else 0} arcs>"
+
+    def _repr_html_(self) -> str:
+        from macaon_spacy.view.page import level_html
+
+        return level_html(self)

@@ -1,0 +1,203 @@
+"""What the picture of one sentence holds, for any number of alternatives. Where it goes is left to `layout`."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from math import floor, inf
+from typing import NamedTuple
+
+from macaon_spacy._kernels.graph import Automaton
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.formats.options import Options
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.lattice import Lattice, Sentence
+from macaon_spacy.lattice.level import Level
+from macaon_spacy.lattice.segment import Segment
+from macaon_spacy.lattice.validation import NONE
+from macaon_spacy.view.dominance import Dominance, descendants
+from macaon_spacy.view.labels import EMPTY_LABEL, Label, Piece, label_of, spelled
+from macaon_spacy.view.lettering import counted, visible
+from macaon_spacy.view.merging import Edge, MergedGraph, Pruned
+from macaon_spacy.view.places import Key, Places
+
+ANALYSES = 3
+_FEWEST_USUAL, _LAST_STOP = 4, 256
+_MOST_NESTED = 2000  # in one segment, whose best expansion may be exponentially larger than the lattice
+_LONGEST_TITLE = 160
+
+
+@dataclass(eq=False, slots=True)
+class Box:
+    """A segment on an edge or an empty edge, or else a segment nested `depth` deep in one of its own level."""
+
+    key: Key
+    label: Label
+    left: float
+    right: float
+    edge: Edge | None = None
+    depth: int = 0
+    is_chosen: bool = False  # whether it is part of the best analysis
+    nested: "list[Box]" = field(default_factory=list)  # at any depth; only a box on an edge has them
+    # What its best sequence is drawn as.
+    children: "list[Box]" = field(default_factory=list)
+
+
+class Band(NamedTuple):
+    """One level. Its first detour is the best path."""
+
+    rank: int
+    caption: str
+    detours: list[list[Box]]
+
+    def boxes(self) -> Iterator[Box]:
+        return (box for detour in self.detours for top in detour for box in (top, *top.nested))
+
+
+class Analysis(NamedTuple):
+    weight: float
+    pieces: list[Piece]
+    # Its segments, at all the levels.
+    keys: set[Key]
+
+
+class Scene(NamedTuple):
+    title: str
+    analyses: list[Analysis]
+    bands: list[Band]  # from the highest level
+    shown: int
+    total: int
+    # What each segment that is drawn dominates among those drawn: by its best sequence, and by any.
+    best_below: dict[Key, set[Key]]
+    all_below: dict[Key, set[Key]]
+
+
+def title_of(sentence: Sentence) -> str:
+    name, text = sentence._data.name, " ".join((sentence.text or "").split())
+    parts = [name, sentence.id if sentence._data.sentence_count > 1 or not (name or text) else None, text]
+    return visible(" · ".join(filter(None, parts)), _LONGEST_TITLE)
+
+
+class Picture:
+    """All the work that depends on the size of the lattice is done here, once; a scene costs what it shows."""
+
+    def __init__(self, sentence: Sentence, levels: Iterable[Level] | None = None, analyses: int | None = None) -> None:
+        self.title, self._sentence, self._dominance = title_of(sentence), sentence, Dominance(sentence._tables)
+        levels = [sentence[name] for name in sentence.levels] if levels is None else levels
+        self._levels = {level._rank: level for level in sorted(levels, key=lambda level: -level._rank)}
+        automata: dict[int, Automaton] = {rank: each._found for rank, each in self._levels.items() if each._found}
+        self._places, self._label = Places(sentence._tables, sentence._index, automata), cache(self._label_of)
+        self._analyses = [
+            Analysis(path.weight, spelled(path.segments), self._expansion(path.segments))
+            for path in (self._levels[max(automata)].nbest(analyses or ANALYSES) if automata else [])
+        ]
+        self._graphs = {
+            rank: MergedGraph(automaton, self._places.of_states(rank), _of_rank(self._analyses[0].keys, rank))
+            for rank, automaton in automata.items()
+        }
+
+    @property
+    def usual_alternatives(self) -> int:
+        """In step with the words, so that a picture grows in width and not in height. It is a stop of the slider."""
+        words = max((len(graph.best_path()) for graph in self._graphs.values()), default=0)
+        wanted = words // 2 if self._sentence.text is None else words  # a recogniser's detours are longer
+        return max(_FEWEST_USUAL, 1 << wanted.bit_length() >> 1)
+
+    def stops(self, first: int) -> Iterator[tuple[int, Scene]]:
+        """The scenes of a slider, one of which is that of `first` alternatives, until one shows everything."""
+        doubling = (2 << power for power in range(_LAST_STOP.bit_length() - 1))
+        for alternatives in sorted({0, first, *doubling}):
+            scene = self.scene(alternatives)
+            yield alternatives, scene
+            if scene.shown == scene.total:
+                return
+
+    def scene(self, alternatives: int | None = None) -> Scene:
+        """At each level: the best path, that many detours, and the best sequence of whatever is drawn above."""
+        alternatives = self.usual_alternatives if alternatives is None else alternatives
+        needed = set[Key]().union(*(each.keys for each in self._analyses[: alternatives + 1]))
+        bands, shown = [], 0
+        for rank, level in self._levels.items():
+            if rank not in self._graphs:
+                bands.append(Band(rank, f"{counted(len(level.segments), 'segment')}, not drawn: no automaton", []))
+                continue
+            pruned = Pruned(self._graphs[rank])
+            pruned.add_segments(_of_rank(self._analyses[0].keys, rank))  # first, to lie next to the best path
+            pruned.add_best(alternatives)
+            pruned.add_segments(_of_rank(needed, rank))
+            detours = [[self._box(rank, edge) for edge in detour] for detour in pruned.detours]
+            bands.append(Band(rank, _caption(pruned, self._graphs[rank].arc_count), detours))
+            needed |= self._dominance.expansion(box.key for box in bands[-1].boxes() if box.key[1] != NONE)
+            shown += pruned.arc_count
+        total = sum(graph.arc_count for graph in self._graphs.values())
+        keys = self._link(bands)
+        below = (descendants(keys, each) for each in (self._dominance.children, self._dominance.all_children))
+        return Scene(self.title, self._analyses, bands, shown, total, *below)
+
+    def _expansion(self, segments: list[Segment]) -> set[Key]:
+        return self._dominance.expansion((segment._rank, segment._index) for segment in segments)
+
+    def _label_of(self, key: Key) -> Label:
+        return label_of(Segment(self._sentence._tables, self._sentence._data.timed, *key))
+
+    def _box(self, rank: int, edge: Edge) -> Box:
+        key = (rank, edge.segment)
+        if edge.segment == NONE:
+            return Box(key, EMPTY_LABEL, edge.source, edge.target, edge)
+        top = Box(key, self._label(key), edge.source, edge.target, edge, is_chosen=key in self._analyses[0].keys)
+        waiting = deque([top])
+        while waiting:
+            parent = waiting.popleft()
+            parts = self._dominance.children(parent.key)
+            if all(part[0] != rank for part in parts):
+                continue
+            if len(top.nested) + len(parts) > _MOST_NESTED:
+                parent.label = parent.label._replace(form=f"{parent.label.form} (inside not drawn)")
+                continue
+            cuts = self._places.cuts(parent.left, parent.right, parts)
+            parent.children = [
+                Box(part, self._label(part), cuts[at], cuts[at + 1], None, parent.depth + 1, top.is_chosen)
+                for at, part in enumerate(parts)
+                if part[0] == rank
+            ]
+            top.nested += parent.children
+            waiting += parent.children
+        return top
+
+    def _link(self, bands: list[Band]) -> set[Key]:
+        """Gives the boxes their children on lower levels. Returns the segments that are drawn."""
+        drawn: dict[Key, list[Box]] = {}
+        for band in reversed(bands):
+            for box in band.boxes():
+                if box.key[1] != NONE:
+                    lower = (part for part in self._dominance.children(box.key) if part[0] < band.rank)
+                    box.children += [_nearest(drawn[part], box.left) for part in lower if part in drawn]
+                    drawn.setdefault(box.key, []).append(box)
+        return set(drawn)
+
+
+def _nearest(boxes: list[Box], place: float) -> Box:
+    return min(boxes, key=lambda box: abs(box.left - place))
+
+
+def _of_rank(keys: set[Key], rank: int) -> list[int]:
+    return [index for each, index in keys if each == rank]
+
+
+def _caption(pruned: Pruned, total: int) -> str:
+    caption = f"{pruned.arc_count:,} of {counted(total, 'arc')}"
+    if not 0.01 < pruned.beam < inf:
+        return caption
+    return f"{caption}, with every path within {floor(pruned.beam * 100 - 1e-3) / 100:.2f} of the best"
+
+
+def pictures(lattices: Iterable[LatticeData], options: Options) -> Iterator[Picture]:
+    """One for each sentence, as the options of a writer ask."""
+    for data in lattices:
+        sentences = Lattice(data)
+        if options.level and not all(options.level in sentence for sentence in sentences):
+            problem = f"it has no {options.level} level to draw; annotate it first"
+            options.on_unwritable(MacaonError(f"{data.name or 'the input'}: {problem}"))
+            continue
+        for sentence in sentences:
+            yield Picture(sentence, [sentence[options.level]] if options.level else None, options.paths)
