@@ -107,6 +107,13 @@ def test_control_characters_in_words_keys_and_attributes():
     assert written(again, "ctm") == written(data, "ctm")
 
 
+@pytest.mark.parametrize("control", ["", "\x01"])
+def test_characters_that_xml_reserves_or_normalises(control):
+    odd = f"a&b<c>]]>\"'\t\r\n\r \\u0041{control}"
+    again = read_one(valid(written(annotated(odd)._replace(name=odd), "macaon")))
+    assert (again.name, again.text) == (odd, odd)
+
+
 def test_source_date_epoch(monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
     root = etree.fromstring(written(annotated("Oui."), "macaon").encode())

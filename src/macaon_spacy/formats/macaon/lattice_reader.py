@@ -21,6 +21,8 @@ from macaon_spacy.lattice.tables import ID_PREFIXES
 from macaon_spacy.lattice.validation import LEVELS, NONE, PRELEX, SEGMENT_TYPES, SYNT, WHOLE
 from macaon_spacy.plain import plain
 
+_SCORE_NAMES = frozenset(SCORES)
+
 
 class _Known(NamedTuple):
     rank: int
@@ -36,16 +38,18 @@ def _real(element: Element, name: str, default: float) -> float:
         value = float(text)
     except ValueError:
         value = nan
-    if not (isfinite(value) and abs(value) < 1e50):
+    if not -1e50 < value < 1e50:
         raise fail(element, f'has {name}="{text[:40]}"; give a finite number such as -3.5')
     return value
 
 
 def _whole(element: Element, name: str, default: int | None = None, limit: int = 2**31) -> int:
-    text = element.get(name, None if default is None else str(default))
-    if text is None or not (text.isascii() and text.strip().isdigit() and len(text) < 12 and int(text) < limit):
-        raise fail(element, f"needs {name} to be a whole number from 0 to {limit - 1}; correct it")
-    return int(text)
+    text = element.get(name)
+    if text is None and default is not None:
+        return default
+    if text and text.isascii() and text.strip().isdigit() and len(text) < 12 and (value := int(text)) < limit:
+        return value
+    raise fail(element, f"needs {name} to be a whole number from 0 to {limit - 1}; correct it")
 
 
 def _only(element: Element, tag: str) -> Element | None:
@@ -212,7 +216,10 @@ class LatticeReader:
             raise fail(segments[error.args[1][0]], "dominates itself; remove an <elt> of the loop") from None
 
     def _below(self, rank: int, name: str | None) -> _Known | None:
-        return next((known[name] for known in reversed(self._known[:rank]) if name in known), None)
+        for lower in range(rank - 1, -1, -1):
+            if name in self._known[lower]:
+                return self._known[lower][name]
+        return None
 
     def _read_segment(self, rank: int, element: Element) -> None:
         builder, name = self._builders[rank], string(element, "id") or ""
@@ -306,11 +313,12 @@ class LatticeReader:
 
     def _note(self, trans: Element) -> int:
         kept = leftover(trans)
-        if not kept and not any(name in SCORES for name in trans.attrib):
+        names = trans.keys()
+        if not kept and _SCORE_NAMES.isdisjoint(names):
             return NONE
         if kept:
             self._markup["arcs"][str(len(self._notes))] = kept
-        self._notes.append([_real(trans, name, nan) for name in SCORES])
+        self._notes.append([_real(trans, name, nan) if name in names else nan for name in SCORES])
         return len(self._notes) - 1
 
 

@@ -1,7 +1,6 @@
 """What the XML reader and writer share: the vocabulary, characters that XML forbids, and markup that is not ours."""
 
 import re
-from collections.abc import Mapping
 from html import escape
 from typing import Any
 
@@ -15,7 +14,6 @@ Leftover = dict[str, Any]
 
 VERSION = 1
 CORPUS = "macaon_corpus"
-_PLACEHOLDER = "macaon_placeholder"
 STAMPS = ("macaon_stamp", "maca_stamp")
 # The attributes and the children that each of our elements has.
 VOCABULARY = {
@@ -39,9 +37,6 @@ VOCABULARY = {
         "trans": ("o d i w " + " ".join(SCORES), ""),
     }.items()
 }
-_ILLEGAL = "\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff"
-_HAS_ILLEGAL = re.compile(f"[{_ILLEGAL}]")
-_TO_ESCAPE = re.compile(f"[{_ILLEGAL}\\\\]")
 _PARSER_SETTINGS: dict[str, Any] = {
     "resolve_entities": "internal",
     "no_network": True,
@@ -64,29 +59,6 @@ def fail(element: Element, problem: str) -> MacaonError:
     return MacaonError(f"line {element.sourceline}: <{element.tag!s}> {problem}")
 
 
-def new_element(parent: Element | None, tag: str, values: Mapping[str, str | None], text: str | None = None) -> Element:
-    """If a value has characters that XML forbids, all are written with \\uXXXX escapes and `escaped="yes"`."""
-    attributes = {name: value for name, value in values.items() if value is not None}
-    try:
-        element = etree.Element(tag, attributes)
-        element.text = text
-    except ValueError:
-        element = etree.Element(tag)
-        _set_escaped(element, attributes, text)
-    if parent is not None:
-        parent.append(element)
-    return element
-
-
-def _set_escaped(element: Element, attributes: Mapping[str, str], text: str | None) -> None:
-    element.attrib.update({name: _escaped(value) for name, value in attributes.items()} | {"escaped": "yes"})
-    element.text = text and _escaped(text)
-
-
-def _escaped(text: str) -> str:
-    return _TO_ESCAPE.sub(lambda match: f"\\u{ord(match[0]):04X}", text)
-
-
 def unescaped(element: Element, text: str | None) -> str | None:
     if text is None or element.get("escaped") is None:
         return text
@@ -94,47 +66,31 @@ def unescaped(element: Element, text: str | None) -> str | None:
 
 
 def string(element: Element, name: str) -> str | None:
-    return unescaped(element, element.get(name))
+    text = element.get(name)
+    return unescaped(element, text) if text and "\\" in text else text
 
 
 def leftover(element: Element) -> Leftover:
     """The attributes and content that are not ours. Each piece of content comes after so many of our children."""
-    names, children = VOCABULARY[str(element.tag)]
+    tag = str(element.tag)
+    names, children = VOCABULARY[tag]
     found: Leftover = {}
     if not names.issuperset(element.keys()):
         found["attributes"] = {name: unescaped(element, value) for name, value in element.items() if name not in names}
-    if element.tag == "text" or not (len(element) or element.text):
+    if tag == "text":
         return found
-    pieces, position = [(0, _stray(element.text))], 0
-    for child in element:
-        position += child.tag in children and child.tag not in STAMPS  # stamps are added as the stages run
-        foreign = "" if child.tag in children else etree.tostring(child, encoding="unicode", with_tail=False)
-        pieces.append((position, foreign + _stray(child.tail)))
-    if content := [[at, xml] for at, xml in pieces if xml]:
+    text, position = element.text, 0
+    content = [[0, escape(text.strip())]] if text and not text.isspace() else []
+    for child in element if len(element) else ():
+        name, xml = child.tag, ""
+        if name not in children:
+            xml = etree.tostring(child, encoding="unicode", with_tail=False)
+        elif name not in STAMPS:  # stamps are added as the stages run
+            position += 1
+        if (text := child.tail) and not text.isspace():
+            xml += escape(text.strip())
+        if xml:
+            content.append([position, xml])
+    if content:
         found["content"] = content
     return found
-
-
-def _stray(text: str | None) -> str:
-    return escape(text.strip()) if text else ""
-
-
-def restore(element: Element, kept: Leftover) -> None:
-    """Put a leftover back. Call it after indenting, which would change the text of foreign elements."""
-    added = kept.get("attributes", {})
-    if element.get("escaped"):
-        element.attrib.update({name: _escaped(value) for name, value in added.items()})
-    elif any(map(_HAS_ILLEGAL.search, added.values())):
-        _set_escaped(element, {**dict(element.items()), **added}, element.text)
-    else:
-        element.attrib.update(added)
-    own = list(element)
-    for position, xml in kept.get("content", ()):
-        # A placeholder, so that loose text goes in as a tail wherever it stands.
-        place = etree.SubElement(element, _PLACEHOLDER)
-        if position < len(own):
-            own[position].addprevious(place)
-        fragment = parse(f"<fragment>{xml}</fragment>")
-        place.text = fragment.text
-        place.extend(fragment)
-    etree.strip_tags(element, _PLACEHOLDER)
