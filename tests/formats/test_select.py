@@ -88,6 +88,9 @@ def test_real_tei(shared, name, parts, words):
         ("il <choice> <sic>et</sic> <corr>est</corr> </choice> là", "il est là"),
         ("<orth>abal</orth><pos>v</pos><quote>prêter</quote>", "abal v prêter"),
         ("Voici<list><item>un</item><item>deux</item></list>", "Voici\n\nun\n\ndeux"),
+        ("un exem\u00ad\n<lb/>ple", "un exemple"),
+        ("un <app> <rdg>mal</rdg> <lem>bon</lem> </app>heur", "un bonheur"),
+        ('vers <w>le</w><w part="I">ma</w><w part="F">tin</w>', "vers le matin"),
         ("12\u00a0500", "12\u00a0500"),
     ],
 )
@@ -115,6 +118,11 @@ def test_ways_to_name_the_parts():
 def test_bad_parts(parts, message):
     with pytest.raises(MacaonError, match=message):
         selected(DOCUMENT, parts)
+
+
+def test_a_part_that_matches_nothing_is_announced():
+    with pytest.warns(UserWarning, match="no element matches 'haed'"):
+        assert texts("<p>a</p>", ["p", "haed"]) == ["a"]
 
 
 def test_marking_twice_is_refused():

@@ -14,10 +14,11 @@ _BLOCKS = frozenset("p ab head div item list lg sp entry cell row figure bibl tr
 _LINES = frozenset(("l", "lb", "pb", "cb", "br"))
 _INLINE = frozenset(
     "hi emph foreign ref name persName placeName orgName seg c g ex am add supplied unclear choice sic corr orig reg "
-    "abbr expan subst span b i u em strong sub sup a".split()
+    "abbr expan subst app lem rdg span b i u em strong sub sup a".split()
 )
-_PREFERRED = ("corr", "reg", "expan")
-_CUT_SIGN = "¬"  # ends the first half of a word that is cut at the end of a line
+_VERSIONED = ("choice", "app")
+_PREFERRED = ("corr", "reg", "expan", "lem")
+_CUT_SIGNS = ("¬", "\N{SOFT HYPHEN}")  # either ends the first half of a word that is cut at the end of a line
 _GAPS = ("", " ", "\n\n")
 _NO_GAP, _SPACE, _BREAK = range(3)
 _RUN = re.compile(r"[^ \t\r\n]+(?: [^ \t\r\n]+)*|[ \t\r\n]+")
@@ -45,12 +46,14 @@ def running_text(part: Element, asides: Container[str], others: Container[Elemen
                 if name in asides or element in others or element in rejected:
                     skipped = element
                 reader.cross(element, name, is_read=skipped is None)
-            reader.add(element.text if name else None, is_read=skipped is None and name != "choice")
+                if name == "w":
+                    reader.open_word(element)
+            reader.add(element.text if name else None, is_read=skipped is None and name not in _VERSIONED)
         elif element is not part:
             if skipped is None:
                 reader.cross(element, name, is_read=True)
             skipped = None if skipped is element else skipped
-            reader.add(element.tail, is_read=skipped is None and local_name(_parent(element)) != "choice")
+            reader.add(element.tail, is_read=skipped is None and local_name(_parent(element)) not in _VERSIONED)
     return "".join(reader.pieces), reader.runs
 
 
@@ -66,9 +69,9 @@ def _parent(element: Element) -> Element:
 
 
 def _rejected_versions(part: Element) -> set[Element]:
-    """Of the versions in a `choice`, the corrected, regularised or expanded one is read, else the first."""
+    """Of the versions in a `choice` or an `app`, the editor's is read, else the first."""
     rejected: set[Element] = set()
-    for choice in part.iter("{*}choice"):
+    for choice in part.iter("{*}choice", "{*}app"):
         rejected.update(sorted(choice.iterchildren("{*}*"), key=lambda each: local_name(each) not in _PREFERRED)[1:])
     return rejected
 
@@ -92,6 +95,12 @@ class _Reader:
         elif is_read and name and name not in _INLINE and not self._is_in_prose(element):
             self._gap = max(self._gap, _SPACE)  # fields of a record, which may touch without being one word
 
+    def open_word(self, element: Element) -> None:
+        """Two `w` that touch are two words, whatever is around them."""
+        before = element.getprevious()
+        if before is not None and local_name(before) == "w" and before.get("part") not in ("I", "M"):
+            self._gap = max(self._gap, _NO_GAP if before.tail else _SPACE)
+
     def _is_in_prose(self, element: Element) -> bool:
         parent = _parent(element)
         if parent not in self._has_prose:
@@ -105,7 +114,7 @@ class _Reader:
             if match[0][0] in " \t\r\n":
                 self._gap = max(self._gap, _SPACE)
                 continue
-            is_hyphenated = match[0].endswith(_CUT_SIGN) and match[0][-2:-1].isalpha()
+            is_hyphenated = match[0].endswith(_CUT_SIGNS) and match[0][-2:-1].isalpha()
             self._append(match[0][:-1] if is_hyphenated else match[0], self._offset + match.start())
             self._gap, self._is_joined = _NO_GAP, is_hyphenated
         self._offset += len(text or "")

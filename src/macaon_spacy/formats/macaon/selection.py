@@ -5,6 +5,7 @@ work on the copy, so the user's own markup is never touched.
 """
 
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -46,11 +47,12 @@ def select(
     with _document(file, encoding) as root:
         if next(root.iter("macaon"), None) is not None:
             raise MacaonError("it has been marked already; take the marks out first, with maca_select --remove")
-        chosen = {
-            each for part in ([parts] if isinstance(parts, str) else parts) for each in _find(root, part, namespaces)
-        }
+        found = {part: _find(root, part, namespaces) for part in ([parts] if isinstance(parts, str) else parts)}
+        chosen = {each for elements in found.values() for each in elements}
         if not chosen:
             raise MacaonError("no element matches; check the names, and give a prefix (tei:p) to those in an XPath")
+    for name in (name for name, elements in found.items() if not elements):
+        warnings.warn(f"no element matches {name!r}; check its spelling", stacklevel=2)
     asides = frozenset([skip] if isinstance(skip, str) else skip)
     lattices = {part: _lattice(part, asides, chosen) for part in root.iter() if part in chosen}
     marks = {etree.SubElement(part, "macaon"): data for part, data in lattices.items()}
