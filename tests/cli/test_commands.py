@@ -94,6 +94,15 @@ def test_a_bad_utterance_is_named_and_the_others_are_written(command, format):
     assert errors.endswith("1 failed, 2 written\n")
 
 
+def test_an_input_is_not_replaced_by_a_part_of_itself(command):
+    content = SLF + SLF.replace("a=-1", "a=x")
+    status, _, errors = command("maca_conv a -o ./a", a=content)
+    assert (status, Path("a").read_text(encoding="utf-8")) == (1, content)
+    assert "stays as it was" in errors
+    assert command("maca_conv a -o ./a", a=SLF)[0] == 0
+    assert "<macaon" in Path("a").read_text(encoding="utf-8")
+
+
 def test_an_utterance_that_the_format_cannot_hold(command):
     status, output, errors = command("maca_conv a b a --to ctm", a=SLF, b=SAMPLES["fst"])
     assert (status, len(output.splitlines())) == (1, 4)

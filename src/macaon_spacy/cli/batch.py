@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 
 from macaon_spacy.cli.arguments import input_file, options_of, output_file
 from macaon_spacy.cli.main import FAILED, report
@@ -11,12 +12,13 @@ from macaon_spacy.lattice.data import LatticeData
 
 
 class _NothingToWriteError(Exception):
-    """Every input failed: an existing output must not be replaced by an empty one."""
+    """An existing output must not be replaced by an empty one, nor an input by a part of itself."""
 
 
 class Batch:
     def __init__(self, program: str, arguments: Namespace) -> None:
         self._program, self._arguments, self._options = program, arguments, options_of(arguments)
+        self._names: list[str] = [*arguments.files, *arguments.input] or ["-"]
         self._failures = self._successes = 0
 
     def run(self, stages: Sequence[Callable[[LatticeData], LatticeData]]) -> int:
@@ -44,7 +46,7 @@ class Batch:
         self._fail(error)
 
     def _inputs(self) -> Iterator[tuple[str, LatticeData]]:
-        for name in [*self._arguments.files, *self._arguments.input] or ["-"]:
+        for name in self._names:
             try:
                 for data in read_lattices(input_file(name), self._arguments.source, self._options, self._fail):
                     yield "<stdin>" if name == "-" else name, data
@@ -66,5 +68,14 @@ class Batch:
                 arcs = len(data.top.array("arcs")) if data.top else 0
                 report(self._program, f"{place}: {data.sentence_count} sentences, {arcs} arcs")
             yield data
+        if self._failures and self._output_is_input():
+            report(self._program, f"{self._arguments.output} stays as it was, or what failed would be lost")
+            raise _NothingToWriteError
         if self._failures and not self._successes:
             raise _NothingToWriteError
+
+    def _output_is_input(self) -> bool:
+        output = self._arguments.output
+        if output in (None, "-") or not Path(output).is_file():
+            return False
+        return any(path.is_file() and path.samefile(output) for path in map(Path, self._names))
