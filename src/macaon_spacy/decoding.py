@@ -5,6 +5,8 @@ import codecs
 import gzip
 import io
 import lzma
+import re
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,6 +28,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# In a Western code page these would be "Ã©" or "â€™", which no one writes.
+_UTF8_LETTER = re.compile(b"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_CONTROL = re.compile("[\x80-\x9f]")
 
 
 @contextmanager
@@ -87,9 +92,22 @@ def encoding_of(head: bytes, given: str | None) -> str:
     return "utf-8"
 
 
+def _check_not_utf8(head: bytes, encoding: str) -> None:
+    """A code page accepts nearly any bytes, so it would garble a UTF-8 file without an error."""
+    if codecs.lookup(encoding).name.startswith("utf") or not _UTF8_LETTER.search(head):
+        return
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head, final=len(head) < _BLOCK)
+    except UnicodeDecodeError:
+        return
+    raise MacaonError(f"it is in UTF-8, not {encoding}; name utf-8 as its encoding (--encoding or encoding=)")
+
+
 def decoded(content: Iterator[bytes], given: str | None) -> Iterator[str]:
     head = next(content, b"")
     encoding = encoding_of(head, given)
+    _check_not_utf8(head, encoding)
+    may_be_windows = codecs.lookup(encoding).name.startswith("iso8859")
     decoder, line = codecs.getincrementaldecoder(encoding)(), 1
     for block in chain([head], content, [None]):
         try:
@@ -102,6 +120,13 @@ def decoded(content: Iterator[bytes], given: str | None) -> Iterator[str]:
             ) from None
         except UnicodeError as error:
             raise MacaonError(f"it cannot be read as {encoding} ({error}); check the encoding") from None
+        if may_be_windows and (control := _CONTROL.search(text)):
+            may_be_windows, place = False, line + text.count("\n", 0, control.start())
+            warnings.warn(
+                f"line {place}: the byte 0x{ord(control[0]):02X} is no letter in {encoding}; if the file comes from "
+                "Windows, name cp1252 as its encoding (--encoding or encoding=)",
+                stacklevel=2,
+            )
         line += text.count("\n")
         yield text
 

@@ -5,6 +5,8 @@ import codecs
 import gzip
 import json
 import lzma
+import os
+import sys
 import unicodedata
 
 import pytest
@@ -101,3 +103,32 @@ def test_limit_on_what_is_held_whole(format, monkeypatch):
     monkeypatch.setattr(source, "MAX_CHARACTERS", 1000)
     with pytest.raises(MacaonError, match="over 1,000 characters"):
         read("a" * 1001, format)
+
+
+def test_utf8_is_not_garbled_by_a_code_page():
+    with pytest.raises(MacaonError, match="it is in UTF-8, not cp1252"):
+        read("Un été.", encoding="cp1252")
+    declared = SAMPLES["macaon"].replace('"1.0"', '"1.0" encoding="ISO-8859-1"')
+    with pytest.raises(MacaonError, match="it is in UTF-8, not ISO-8859-1"):
+        read(declared)
+    assert best(read_one(declared, encoding="utf-8")) == "le café"
+    for text in ("SANTÉ\u00a0!", "IRMÃ» et thé"):  # the first is valid UTF-8 by chance, the second begins so
+        assert read_one(text.encode("cp1252"), encoding="cp1252").text == text
+
+
+def test_windows_letters_in_latin_1_are_announced():
+    with pytest.warns(UserWarning, match="line 2: the byte 0x9C is no letter in latin-1.*cp1252"):
+        read("Un\nœuf.".encode("cp1252"), encoding="latin-1")
+
+
+@pytest.mark.parametrize("format", ["ctm", "slf", "kaldi", "plf"])
+def test_joined_files_with_a_mark_each(format):
+    marked, clean = read(2 * SAMPLES[format].encode("utf-8-sig")), read(2 * SAMPLES[format])
+    assert list(map(described, marked)) == list(map(described, clean))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_a_file_name_in_a_code_page(tmp_path):
+    path = tmp_path / os.fsdecode(b"caf\xe9.fst")
+    path.write_text(SAMPLES["fst"], encoding="utf-8")
+    assert written(read(path), "kaldi").startswith("caf\ufffd\n")

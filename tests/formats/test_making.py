@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macaon_spacy import MacaonError, from_arcs, from_hypotheses, from_pynini
+from macaon_spacy import MacaonError, from_arcs, from_hypotheses, from_pynini, read
 
 
 def paths(doc):
@@ -72,3 +72,12 @@ def test_pynini(nlp):
     assert from_pynini(tagged, nlp.vocab, side="output").text.split() == ["PRON", "VERB"]
     with pytest.raises(MacaonError, match="set_input_symbols"):
         from_pynini(pynini.accep("il"), nlp.vocab)
+
+
+def test_arguments_of_the_wrong_kind(nlp):
+    with pytest.raises(MacaonError, match="the name is 3; give a string"):
+        from_arcs([(0, 1, "oui")], nlp.vocab, name=3)
+    with pytest.raises(MacaonError, match="a str is no FST"):
+        from_pynini("call.fst", nlp.vocab)
+    with pytest.raises(MacaonError, match="a bytes is no file"):
+        list(read(b"0 1 oui", nlp.vocab))

@@ -1,9 +1,10 @@
 """What each of the smaller formats means."""
 
+import json
 from math import log
 
 import pytest
-from formats.helpers import best, level, paths, read, read_one, timed_words
+from formats.helpers import best, level, paths, read, read_one, timed_words, written
 from formats.samples import SAMPLES, SLF
 
 from macaon_spacy import MacaonError
@@ -121,3 +122,36 @@ def test_limit_on_arcs(content, monkeypatch):
 def test_bad_options(options):
     with pytest.raises(MacaonError, match=next(iter(options))):
         read(SLF, **options)
+
+
+def test_ctm_follows_times_and_channels_whatever_the_order_of_its_lines():
+    lattices = read("a A 1.0 0.5 dort\na B 0.1 0.5 oui\na A 0.0 0.5 il\n")
+    assert [(data.name, best(data)) for data in lattices] == [("a", "il dort"), ("a-B", "oui")]
+
+
+def test_ctm_refuses_a_negative_duration():
+    with pytest.raises(MacaonError, match=r"line 1: the duration -0\.5 is negative"):
+        read("a 1 1.0 -0.5 il\n")
+
+
+def test_moses_escapes():
+    data = read_one("0 ||| l&apos; eau &#91; &amp;lt; &#124; R&D ||| lm= -1 ||| -1\n")
+    assert best(data) == best(read_one(written(data, "moses"))) == "l' eau [ &lt; | R&D"
+
+
+@pytest.mark.parametrize("pieces", [[" aujourd", "'hui", " oui"], ["aujourd'hui", "", "oui"]])
+def test_whisper_words_that_are_cut_at_punctuation(pieces):
+    words = [{"word": piece, "start": at, "end": at + 1} for at, piece in enumerate(pieces) if piece]
+    data = read_one(json.dumps({"segments": [{"words": words}]}))
+    assert timed_words(data) == [("aujourd'hui", 0, 2 if pieces[1] else 1), ("oui", 2, 3)]
+
+
+@pytest.mark.parametrize(("format", "option"), [("fst", "acoustic_scale"), ("macaon", "word_penalty")])
+def test_a_weighting_that_cannot_apply_is_announced(format, option):
+    with pytest.warns(UserWarning, match=f"{option}=. changes nothing"):
+        read(SAMPLES[format], **{option: 0.5})
+
+
+def test_a_conllu_word_without_a_form():
+    with pytest.raises(MacaonError, match="line 3: the word has no form"):
+        read(SAMPLES["conllu"].replace("1\tle", "1\t", 1))

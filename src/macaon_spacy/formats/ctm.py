@@ -16,10 +16,11 @@ from macaon_spacy.formats.source import NUMBER, Item, Lines, Source, fields_of, 
 from macaon_spacy.lattice.data import LatticeData
 
 _FIRST_CHANNELS = ("1", "A")
+_MARKS = ("<ALT_BEGIN>", "<ALT>", "<ALT_END>", "@")  # they may have `*` for times
 
 
 def detect(source: Source) -> bool:
-    time = r"(\d+([.,]\d*)?|\*)"
+    time = r"(-?\d+([.,]\d*)?|\*)"
     if not source.mostly(rf"\S+\s+\S+\s+{time}\s+{time}\s+\S+(\s+({NUMBER}|NA)(\s+\S+){{0,2}})?", ";;"):
         return False
     # "Elle gagne 12 500 euros" has that shape too, but no decimal point, no confidence and no usual channel.
@@ -32,28 +33,40 @@ def detect(source: Source) -> bool:
 
 def read(source: Source) -> Iterator[Item]:
     lines = (line for line in source.lines() if line[1] and not line[1].lstrip().startswith(";;"))
-    for (file, channel), run in groupby(lines, lambda line: [*fields_of(line[1]), ""][:2]):
-        name = file if channel in _FIRST_CHANNELS else f"{file}-{channel}"
-        yield Item(name, partial(_lattice, list(run), {"file": file, "channel": channel}, source.options))
+    for file, run in groupby(lines, lambda line: fields_of(line[1])[0]):
+        channels: dict[str, Lines] = defaultdict(list)  # the two sides of a call may take turns
+        for line in run:
+            channels[[*fields_of(line[1]), ""][1]].append(line)
+        for channel, own in channels.items():
+            name = file if channel in _FIRST_CHANNELS else f"{file}-{channel}"
+            yield Item(name, partial(_lattice, own, {"file": file, "channel": channel}, source.options))
+
+
+def _rows(lines: Lines) -> list[tuple[int, list[str]]]:
+    """In the order of time, unless there are alternatives: only the order of the lines holds those together."""
+    rows = [(line, fields_of(text)) for line, text in lines]
+    for line, fields in rows:
+        if not 5 <= len(fields) <= 8:
+            raise MacaonError(f"line {line}: expected `file channel start duration word confidence`; correct the line")
+    if any(fields[4] in _MARKS for _, fields in rows):
+        return rows
+    return sorted(rows, key=lambda row: real(row[1][2], row[0], "seconds"))
 
 
 def _lattice(lines: Lines, attributes: dict[str, str], options: Options) -> LatticeData:
     graph, state = WordGraph(options), 0
     fork: tuple[int, int] | None = None  # the states around the alternatives being read
-    for line, text in lines:
-        fields = fields_of(text)
-        if not 5 <= len(fields) <= 8:
-            raise MacaonError(f"line {line}: expected `file channel start duration word confidence`; correct the line")
+    for line, fields in _rows(lines):
         word = fields[4]
         if word == "<ALT_BEGIN>" and fork is None:
             fork = (state, graph.new_state())
         elif word in ("<ALT>", "<ALT_END>") and fork is not None:
             graph.add(state, fork[1], None)
             state, fork = (fork[0], fork) if word == "<ALT>" else (fork[1], None)
-        elif word in ("<ALT_BEGIN>", "<ALT>", "<ALT_END>"):
-            raise MacaonError(f"line {line}: {word} is out of place; alternatives open, close, and do not nest")
-        elif word != "@":
+        elif word not in _MARKS:
             state = _add_word(graph, state, fields, line)
+        elif word != "@":
+            raise MacaonError(f"line {line}: {word} is out of place; alternatives open, close, and do not nest")
     if fork is not None:
         raise MacaonError(f"line {lines[-1][0]}: the alternatives are not closed; add <ALT_END>")
     return graph.lattice(0, {state: 0.0})._replace(markup={"macaon": {"attributes": attributes}})
@@ -62,6 +75,8 @@ def _lattice(lines: Lines, attributes: dict[str, str], options: Options) -> Latt
 def _add_word(graph: WordGraph, state: int, fields: list[str], line: int) -> int:
     word, target = fields[4], graph.new_state()
     start, duration = (real(each, line, "seconds") for each in fields[2:4])
+    if duration < 0:
+        raise MacaonError(f"line {line}: the duration {fields[3]} is negative; correct the fourth column")
     confidence = real(fields[5], line, "a confidence") if fields[5:6] not in ([], ["NA"]) else None
     is_optional = len(word) > 2 and word[0] + word[-1] == "()"
     text = re.sub(r"\\(.)", r"\1", word[1:-1] if is_optional else word) if is_word(word) else None

@@ -7,14 +7,15 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
-from os import PathLike, fsdecode
+from os import PathLike, fsdecode, fsencode
 from pathlib import Path
+from types import ModuleType
 from typing import IO, Any
 
 from macaon_spacy.decoding import opened
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.files import replacing
-from macaon_spacy.formats.options import Options, stop_at
+from macaon_spacy.formats.options import Options, flag, stop_at
 from macaon_spacy.formats.registry import reader_for, writer_for
 from macaon_spacy.formats.source import Item, Source
 from macaon_spacy.lattice.data import LatticeData
@@ -25,6 +26,12 @@ _COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
     ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream, mtime=0),  # no date, so equal content gives equal files
     ".bz2": lambda stream: bz2.open(stream, "wb"),  # noqa: SIM115
     ".xz": lambda stream: lzma.open(stream, "wb"),  # noqa: SIM115
+}
+_SCALED = ("slf", "kaldi", "nbest")
+_WEIGHED_BY = {
+    "acoustic_scale": _SCALED,
+    "language_scale": _SCALED,
+    "word_penalty": (*_SCALED, "fst", "plf", "mesh", "moses", "ctm", "vosk", "whisper", "dag", "udag"),
 }
 
 
@@ -41,13 +48,27 @@ def open_source(file: File, options: Options) -> Iterator[Source]:
     """Errors inside the block get the file's name."""
     path = _path_of(file)
     with located(_place(file)), opened(path) if path else nullcontext(_binary(file)) as stream:
-        yield Source(stream, _EXTENSIONS.sub("", path.name) if path else None, options)
+        # A file's name may not be UTF-8, which every output is.
+        name = _EXTENSIONS.sub("", fsencode(path.name).decode(errors="replace")) if path else None
+        yield Source(stream, name, options)
+
+
+def _warn_of_unused_weights(file: File, reader: ModuleType, options: Options) -> None:
+    for option, readers in _WEIGHED_BY.items():
+        if getattr(options, option) is not None and reader.__name__.rpartition(".")[2] not in readers:
+            warnings.warn(
+                f"{_place(file)}: {flag(option)} changes nothing in this format; give it when the recogniser's own "
+                "lattice is read",
+                stacklevel=2,
+            )
 
 
 def _items(file: File, format: str | None, options: Options) -> Iterator[tuple[Item, str | None]]:
     with open_source(file, options) as source:
         path, item = _path_of(file), None
-        for item in reader_for(source, format, path.name if path else "").read(source):
+        reader = reader_for(source, format, path.name if path else "")
+        _warn_of_unused_weights(file, reader, options)
+        for item in reader.read(source):
             yield item, source.name
         if item is None:
             warnings.warn(f"{_place(file)} holds no lattice", stacklevel=2)
@@ -89,5 +110,7 @@ def write_pieces(pieces: Iterable[str], file: File) -> None:
 def _binary(stream: Any) -> IO[bytes]:
     if hasattr(stream, "encoding") and not hasattr(stream, "buffer"):
         raise MacaonError("a text stream was given; give a path, or a binary stream such as io.BytesIO")
+    if not (hasattr(stream, "read") or hasattr(stream, "write")):
+        raise MacaonError(f"a {type(stream).__name__} is no file; give a path, or a binary stream such as io.BytesIO")
     binary: IO[bytes] = getattr(stream, "buffer", stream)
     return binary

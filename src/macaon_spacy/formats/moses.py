@@ -13,6 +13,9 @@ from macaon_spacy.formats.source import NUMBER, Item, Lines, Source, fields_of, 
 from macaon_spacy.lattice.data import LatticeData
 
 _DEFAULT_PATHS = 100
+# What Moses' tokenizer escapes: French comes out as "l&apos; homme".
+_ESCAPES = {"amp": "&", "#124": "|", "lt": "<", "gt": ">", "apos": "'", "quot": '"', "#91": "[", "#93": "]"}
+_ESCAPE = re.compile(f"&({'|'.join(_ESCAPES)});")
 
 
 def detect(source: Source) -> bool:
@@ -33,11 +36,18 @@ def _lattice(lines: Lines, options: Options) -> LatticeData:
             raise MacaonError(f"line {line}: expected `number ||| words ||| features ||| total`; correct the line")
         if len(fields) > 4 and not re.fullmatch(NUMBER, fields[3]):  # Joshua puts the source path second
             del fields[1]
-        words = [
-            Word(word.replace("&#124;", "|")) for word in fields_of(fields[1]) if not re.fullmatch(r"\|\d+-\d+\|", word)
-        ]
+        words = [Word(_unescaped(word)) for word in fields_of(fields[1]) if not re.fullmatch(r"\|\d+-\d+\|", word)]
         hypotheses.append(Hypothesis(words, real(fields[3], line, "the total score")))
     return factored(hypotheses, options)
+
+
+def _unescaped(word: str) -> str:
+    return _ESCAPE.sub(lambda match: _ESCAPES[match[1]], word)
+
+
+def _escaped(word: str) -> str:
+    """Only what would not be read back."""
+    return _ESCAPE.sub(r"&amp;\1;", word).replace("|", "&#124;")
 
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
@@ -51,7 +61,7 @@ def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
 
 def _lines(flat: Flat, sentence: int, paths: int) -> Iterator[str]:
     for path in flat.best_paths(paths):
-        words = " ".join(bare(arc.word).replace("|", "&#124;") for arc in path if arc.word is not None)
+        words = " ".join(_escaped(bare(arc.word)) for arc in path if arc.word is not None)
         total, features = number(sum(arc.weight for arc in path)), []
         for name in ("acoustic", "language"):
             scores = [score for arc in path if (score := flat.score(arc, name)) is not None]

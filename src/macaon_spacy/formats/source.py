@@ -34,7 +34,7 @@ class Source:
         self._blocks = blocks(stream)
         self._first = next(self._blocks, b"")
         self.encoding = encoding_of(self._first, options.encoding)
-        self.head = _LINE_END.sub("\n", self._first[:_HEAD].decode(self.encoding, "replace")).removeprefix("\ufeff")
+        self.head = _clean(self._first[:_HEAD].decode(self.encoding, "replace"))
         # Whole lines only, without blank ones.
         self.head_lines = [line.strip(" \t") for line in self.head.split("\n") if line.strip()]
         if len(self._first) > _HEAD and len(self.head_lines) > 1:
@@ -63,12 +63,12 @@ class Source:
         for piece in self.text():
             cut = max(piece.rfind("\n"), piece.rfind("\r", 0, -1)) + 1
             if cut:
-                yield _LINE_END.sub("\n", "".join([*waiting, piece[:cut]]))
+                yield _clean("".join([*waiting, piece[:cut]]))
                 waiting, length = [], 0
             waiting.append(piece[cut:])
             length = _checked_length(length + len(piece) - cut, "a line")
         if any(waiting):
-            yield _LINE_END.sub("\n", "".join(waiting))
+            yield _clean("".join(waiting))
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Numbered from 1, without their ends and trailing blanks."""
@@ -83,6 +83,11 @@ class Source:
         """Whether the first lines have this shape. A few may not: a damaged file must still reach its reader."""
         lines = [line[:2000] for line in self.head_lines if not (comment and line.startswith(comment))][:20]
         return 2 * sum(bool(re.fullmatch(pattern, line, re.ASCII)) for line in lines) > len(lines)
+
+
+def _clean(lines: str) -> str:
+    """Files that were joined with `cat` have their byte-order marks at the start of a line."""
+    return _LINE_END.sub("\n", lines).removeprefix("\ufeff").replace("\n\ufeff", "\n")
 
 
 def _checked_length(length: int, what: str) -> int:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats.hypotheses import Hypothesis, factored
+from macaon_spacy.formats.hypotheses import Hypothesis, Word, factored
 from macaon_spacy.formats.json_values import checked, finite, has_keys, objects, timed_word, untimed_words
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.source import Item, Source
@@ -30,9 +30,22 @@ def read(source: Source) -> Iterator[Item]:
             )
 
 
+def _whole_words(entries: list[Any]) -> list[Word]:
+    """OpenAI's program and faster-whisper cut at punctuation (" aujourd", "'hui"), and start a word with a space."""
+    spaced = [entry.get("word", "").startswith(" ") for entry in entries]
+    words, has_spaces = list[Word](), any(spaced)
+    for word, is_spaced in zip(map(timed_word, entries), spaced, strict=True):
+        if words and has_spaces and not is_spaced:
+            before = words.pop()
+            confidence = min((each for each in (before.confidence, word.confidence) if each is not None), default=None)
+            word = Word(before.text + word.text, before.start, word.end, confidence)
+        words.append(word)
+    return words
+
+
 def _lattice(segment: Any, options: Options) -> LatticeData:
     if segment.get("words"):
-        words = [word for word in map(timed_word, segment["words"]) if word.text != "[*]"]  # a hesitation mark
+        words = [word for word in _whole_words(segment["words"]) if word.text != "[*]"]  # a hesitation mark
     else:  # only the edges have times
         words = untimed_words(segment["text"])
         if words:

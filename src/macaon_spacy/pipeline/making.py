@@ -17,6 +17,8 @@ from macaon_spacy.pipeline.api import docs_of
 
 
 def _doc(data: LatticeData, vocab: Vocab, name: str | None) -> Doc:
+    if not isinstance(name, str | None):
+        raise MacaonError(f"the name is {name!r}; give a string")
     return next(docs_of([data._replace(name=name)], vocab))
 
 
@@ -79,6 +81,8 @@ def from_hypotheses(
 def from_pynini(fst: Any, vocab: Vocab, *, side: str = "input", name: str | None = None) -> Doc:
     """From an acyclic FST with a symbol table of words on that `side`. Its costs become negative weights."""
     Options.of({"side": side})
+    if not hasattr(fst, "input_symbols"):
+        raise MacaonError(f"a {type(fst).__name__} is no FST; give a pynini.Fst, or read a file with macaon_spacy.read")
     symbols = fst.input_symbols() if side == "input" else fst.output_symbols()
     if symbols is None or fst.start() < 0:
         raise MacaonError(f"the FST is empty or has no {side} symbols; attach a table of words with set_{side}_symbols")

@@ -56,10 +56,10 @@ def _lattice(sentences: list[Lines]) -> LatticeData:
 def _rows(lines: Lines) -> Iterator[tuple[int, list[str]]]:
     for line, text in (each for each in lines if not each[1].startswith("#")):
         row = text.split("\t")
-        if len(row) != 10 or not row[1].strip():
-            raise MacaonError(
-                f"line {line}: found {len(row)} columns; a word has 10, none empty, with tabs between them"
-            )
+        if len(row) != 10:
+            raise MacaonError(f"line {line}: found {len(row)} columns; a word has 10, with tabs between them")
+        if not row[1].strip():
+            raise MacaonError(f"line {line}: the word has no form; fill the second column")
         if "." in row[0]:
             warnings.warn("empty nodes (such as 8.1) are no words, and are left out", stacklevel=2)
         else:
