@@ -1,12 +1,12 @@
 """How long each command takes on a tiny input, as a share of `python -c "import spacy"`. The target is under 0.5.
 
-Run it as `python benchmarks/startup.py`. Each figure is the best of five runs.
+Run it as `python benchmarks/startup.py`, on Linux or macOS. Each figure is the least processor time of five runs.
 """
 
+import resource
 import subprocess
 import sys
 import sysconfig
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,13 +16,19 @@ TEXT = b"Le chat dort."
 STAGES = ("maca_segmenter", "maca_tokenizer", "maca_lexer", "maca_tagger", "maca_anamorph", "maca_chunker")
 
 
+def spent() -> float:
+    """The processor time of the commands so far, which other work on the machine hardly changes."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def timed(command: Sequence[str | Path], content: bytes) -> tuple[float, bytes]:
     """The seconds of the quickest run, and the output."""
     durations = []
     for _ in range(RUNS):
-        start = time.perf_counter()
+        start = spent()
         result = subprocess.run(command, input=content, capture_output=True, check=True)
-        durations.append(time.perf_counter() - start)
+        durations.append(spent() - start)
     return min(durations), result.stdout
 
 
