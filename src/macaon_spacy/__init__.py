@@ -15,13 +15,16 @@ if TYPE_CHECKING:
     from macaon_spacy.lattice.lattice import Lattice, Sentence
     from macaon_spacy.lattice.level import Level
     from macaon_spacy.lattice.segment import Path, Segment
+    from macaon_spacy.matching.match import Match
     from macaon_spacy.pipeline.api import load, read, write
     from macaon_spacy.pipeline.making import from_arcs, from_hypotheses, from_pynini
+    from macaon_spacy.pipeline.searching import search
 
 __all__ = [
     "Lattice",
     "Level",
     "MacaonError",
+    "Match",
     "Path",
     "Segment",
     "Sentence",
@@ -31,6 +34,7 @@ __all__ = [
     "from_pynini",
     "load",
     "read",
+    "search",
     "select",
     "unselect",
     "write",
@@ -41,8 +45,10 @@ _MODULES = {
     "lattice.lattice": ("Lattice", "Sentence"),
     "lattice.level": ("Level",),
     "lattice.segment": ("Path", "Segment"),
+    "matching.match": ("Match",),
     "pipeline.api": ("load", "read", "write"),
     "pipeline.making": ("from_arcs", "from_hypotheses", "from_pynini"),
+    "pipeline.searching": ("search",),
 }
 
 

@@ -1,6 +1,6 @@
-"""Unfolds the and/or graph under a segment into an automaton, for the n-best search to walk."""
+"""Unfolds the and/or graphs under segments into one automaton, for the n-best search to walk."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 
 import numpy as np
 
@@ -13,61 +13,81 @@ from macaon_spacy.lattice.validation import LEX, NONE
 _MAX_ARCS = 2_000_000
 # A segment, as (rank, index), and the state from which it is read.
 _Task = tuple[int, int, int]
+# A weight, and words as (rank, index).
+Expansion = tuple[float, list[tuple[int, int]]]
 
 
-def best_expansions(tables: Tables, rank: int, index: int, count: int) -> list[tuple[float, list[tuple[int, int]]]]:
-    """The weight and the words, as (rank, index), of the best sequences that differ in their forms."""
-    unfolding = _Unfolding(tables, LEX if rank > LEX else NONE)
-    final = unfolding.run((rank, index, 0))
-    automaton = automaton_from(unfolding.arcs, unfolding.states, 0, final)
-    arcs, forms = automaton.arcs, dict[str, int]()
-    labels = [forms.setdefault(tables.form(*word), len(forms)) for word in unfolding.words]
-    return [
-        (float(arcs["weight"][path].sum()), [unfolding.words[at] for at in arcs["segment"][path] if at != NONE])
-        for path in best_paths(automaton, np.array([*labels, NONE])[arcs["segment"]], min(count, 2**62))
-    ]
+def best_expansions(tables: Tables, rank: int, index: int, count: int) -> list[Expansion]:
+    """The best sequences under one segment that differ in their forms."""
+    unfolding = _Unfolding(tables, LEX if rank > LEX else NONE, 1)
+    return unfolding.best(unfolding.run((rank, index, 0)), count)
+
+
+def best_along(
+    tables: Tables, rank: int, arcs: Iterable[ArcRow], final: int, word_rank: int, count: int
+) -> list[Expansion]:
+    """The same along arcs from state 0 to `final`, the highest. An arc's weight is that of its best expansion."""
+    unfolding = _Unfolding(tables, word_rank, final + 1)
+    for weight, source, target, index, _ in arcs:
+        if index != NONE:
+            source = unfolding.run((rank, index, source))
+            weight -= unfolding.inside[rank, index]
+        unfolding.arcs.append((weight, source, target, NONE, NONE))
+    return unfolding.best(final, count)
 
 
 class _Unfolding:
     """A segment that is read twice from one state is unfolded once, so packed alternatives stay packed."""
 
-    def __init__(self, tables: Tables, word_rank: int) -> None:
-        self._tables, self._word_rank = tables, word_rank
+    def __init__(self, tables: Tables, word_rank: int, states: int) -> None:
+        self._tables, self._word_rank, self._states = tables, word_rank, states
+        self._ends: dict[_Task, int] = {}
+        self._words: dict[tuple[int, int], int] = {}
         self.arcs: list[ArcRow] = []
-        self.words: list[tuple[int, int]] = []
-        self.states = 1
+        # The weight of each segment's best expansion.
+        self.inside: dict[tuple[int, int], float] = {}
+
+    def best(self, final: int, count: int) -> list[Expansion]:
+        automaton = automaton_from(self.arcs, self._states, 0, final)
+        arcs, words, forms = automaton.arcs, list(self._words), dict[str, int]()
+        labels = [forms.setdefault(self._tables.form(*word), len(forms)) for word in words]
+        return [
+            (float(arcs["weight"][path].sum()), [words[at] for at in arcs["segment"][path] if at != NONE])
+            for path in best_paths(automaton, np.array([*labels, NONE])[arcs["segment"]], min(count, 2**62))
+        ]
 
     def run(self, root: _Task) -> int:
         """Returns the state after the segment. Generators stand in for recursion, which nesting could exhaust."""
-        ends: dict[_Task, int] = {}
-        stack = [(root, self._unfold(root, ends))]
+        stack = [] if root in self._ends else [(root, self._unfold(root))]
         while stack:
             task, steps = stack[-1]
             try:
                 needed = next(steps)
             except StopIteration as done:
-                ends[task] = done.value
+                self._ends[task] = done.value
                 stack.pop()
             else:
-                if needed not in ends:
-                    stack.append((needed, self._unfold(needed, ends)))
-        return ends[root]
+                if needed not in self._ends:
+                    stack.append((needed, self._unfold(needed)))
+        return self._ends[root]
 
-    def _unfold(self, task: _Task, ends: dict[_Task, int]) -> Generator[_Task, None, int]:
+    def _unfold(self, task: _Task) -> Generator[_Task, None, int]:
         rank, index, start = task
         if len(self.arcs) > _MAX_ARCS:
-            raise MacaonError("this segment has too many expansions to search; prune the level below it first")
-        end, self.states = self.states, self.states + 1
-        table = self._tables.ranks[rank]
+            raise MacaonError("there are too many expansions to search; prune the level below first")
+        end, self._states = self._states, self._states + 1
+        table, totals = self._tables.ranks[rank], []
         sequences = [] if rank <= self._word_rank else table.sequences(table.segment(index))
         if not sequences:
-            self.arcs.append((0.0, start, end, len(self.words), NONE))
-            self.words.append((rank, index))
+            self.arcs.append((0.0, start, end, self._words.setdefault((rank, index), len(self._words)), NONE))
         for sequence in sequences:
-            state = start
+            state, weight, below = start, sum(element.weight for element in sequence), 0.0
             for at, element in enumerate(sequence):
                 if element.part < 2 or at == 0:
                     yield element.rank, element.segment, state
-                    state = ends[element.rank, element.segment, state]
-            self.arcs.append((sum(element.weight for element in sequence), state, end, NONE, NONE))
+                    state = self._ends[element.rank, element.segment, state]
+                    below += self.inside[element.rank, element.segment]
+            self.arcs.append((weight, state, end, NONE, NONE))
+            totals.append(weight + below)
+        self.inside[rank, index] = max(totals, default=0.0)
         return end

@@ -5,7 +5,8 @@ from operator import index as as_integer
 from typing import NamedTuple
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.lattice.expansion import best_expansions
+from macaon_spacy.lattice import fitting
+from macaon_spacy.lattice.expansion import Expansion, best_expansions
 from macaon_spacy.lattice.tables import Tables
 from macaon_spacy.lattice.validation import LEX, WHOLE
 
@@ -89,12 +90,17 @@ class Segment:
             result.append(Sequence(sum(element.weight for element in elements), segments, head))
         return result
 
-    def expansions(self, n: int = 1) -> "list[Path]":
-        """The n best distinct word sequences under the segment: lexical units, or the tokens of a lexical unit."""
-        return [
-            Path(weight, [self._other(*word) for word in words])
-            for weight, words in best_expansions(self._tables, self._rank, self._index, checked_count(n))
-        ]
+    def expansions(self, n: int = 1, *, rivals: bool = False) -> "list[Path]":
+        """The n best distinct word sequences under the segment: lexical units, or the tokens of a lexical unit.
+
+        With `rivals`, also those of every segment that has the same subtype at the same place. A weight is then
+        that of the best path of the sentence with these words there.
+        """
+        find = fitting.at_place_of if rivals else best_expansions
+        return self._paths(find(self._tables, self._rank, self._index, checked_count(n)))
+
+    def _paths(self, found: list[Expansion]) -> "list[Path]":
+        return [Path(weight, [self._other(*word) for word in words]) for weight, words in found]
 
     def _best_children(self) -> "list[Segment]":
         return [self._other(each.rank, each.segment) for each in self._table.best_sequence(self._index)]
@@ -131,6 +137,13 @@ class Path:
     def words(self) -> list[str]:
         """The forms of its lexical units, or of its tokens at the pre-lexical level."""
         return [word for segment in self.segments for word in segment._words()]
+
+    def expansions(self, n: int = 1) -> "list[Path]":
+        """The n best distinct word sequences of the whole level that have this sequence of chunk labels, or of tags."""
+        if not self.segments:
+            return [self][: checked_count(n)]
+        first, subtypes = self.segments[0], [segment.stype for segment in self.segments]
+        return first._paths(fitting.with_subtypes(first._tables, first._rank, first._index, subtypes, checked_count(n)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Path) and (self.weight, self.segments) == (other.weight, other.segments)

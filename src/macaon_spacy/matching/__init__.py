@@ -1,0 +1,1 @@
+"""Finds patterns on any path of a lattice."""

@@ -1,0 +1,72 @@
+"""A pattern with the settings of its search, and what they ask of a lattice."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+from macaon_spacy._kernels.level import Level
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.validation import LEVELS, MORPHO, NONE, PRELEX, SYNT
+from macaon_spacy.matching.attributes import Need
+from macaon_spacy.matching.notation import parse
+from macaon_spacy.matching.pattern import from_dicts
+
+LIMIT = 1000
+_STAGE_OF_RANK = ("maca_tokenizer", "maca_lexer", "maca_tagger", "maca_chunker")
+# What is tested, the lowest level that has it, and the stage that puts it there.
+_SOURCES = {
+    Need.FORMS: ("words", PRELEX, "maca_tokenizer"),
+    Need.TAGS: ("tags", MORPHO, "maca_tagger"),
+    Need.READINGS: ("lemmas or features", MORPHO, "maca_anamorph"),
+    Need.CHUNKS: ("chunks", SYNT, "maca_chunker"),
+}
+
+
+class Query:
+    def __init__(
+        self,
+        pattern: str | Sequence[Mapping[str, Any]],
+        *,
+        level: str | None,
+        threshold: float,
+        scale: float,
+        by_place: bool,
+        limit: int,
+    ) -> None:
+        if level is not None and level not in LEVELS:
+            raise MacaonError(f"there is no level {level!r}; choose one of {', '.join(LEVELS)}")
+        if not (isinstance(threshold, Real) and 0 <= threshold <= 1):
+            raise MacaonError(f"threshold is {threshold!r}; give a probability from 0 to 1")
+        if not (isinstance(scale, Real) and 0 <= scale <= 1e6):
+            raise MacaonError(f"scale is {scale!r}; give a factor from 0 to 1e6, such as 0.1")
+        if not (isinstance(limit, Integral) and limit > 0):
+            raise MacaonError(f"limit is {limit!r}; give a number of word sequences from 1 up")
+        self.pattern = parse(pattern) if isinstance(pattern, str) else from_dicts(pattern)
+        self.needs, self.rank = self.pattern.needs, None if level is None else LEVELS.index(level)
+        self.threshold, self.scale, self.by_place, self.limit = threshold, scale, by_place, min(limit, 2**31)
+        tested, lowest, _ = _SOURCES[max(self.needs)]
+        if self.rank is not None and self.rank < lowest:
+            raise MacaonError(f"the pattern tests {tested}, which the {level} level lacks; search {LEVELS[lowest]}")
+
+    @property
+    def stages(self) -> set[str]:
+        """Those that must have run. Without a level, the tagger: later stages leave the probabilities as they are."""
+        tested = (_SOURCES[need][2] for need in self.needs - {Need.FORMS})  # every level has words
+        return {_STAGE_OF_RANK[MORPHO if self.rank is None else self.rank], *tested}
+
+    def level_of(self, data: LatticeData) -> Level:
+        level = data.highest_complete_level() if self.rank is None else data.complete_level(self.rank)
+        if level is None:
+            rank = self.rank or PRELEX
+            raise MacaonError(f"the lattice has no {LEVELS[rank]} level; run {_STAGE_OF_RANK[rank]} first")
+        for need in sorted(self.needs, reverse=True):
+            tested, lowest, stage = _SOURCES[need]
+            source = level if need == Need.FORMS else data.level(lowest)
+            if level.rank < lowest or source is None or (need == Need.READINGS and _lacks_lemmas(source)):
+                raise MacaonError(f"the pattern tests {tested}, which the lattice lacks; run {stage} first")
+        return level
+
+
+def _lacks_lemmas(cats: Level) -> bool:
+    return len(cats.array("segments")) > 0 and not (cats.array("readings")["lemma"] != NONE).any()

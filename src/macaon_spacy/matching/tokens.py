@@ -1,0 +1,114 @@
+"""The tokens of all the paths of a sentence, as a Doc would show each."""
+
+from typing import NamedTuple
+
+from macaon_spacy._kernels.level import Level
+from macaon_spacy._kernels.unfold import unfold
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.tables import Tables
+from macaon_spacy.lattice.validation import LEVELS, MORPHO, NONE
+from macaon_spacy.memo import Memo
+from macaon_spacy.plain import plain
+
+
+class Membership(NamedTuple):
+    """A token's part in one chunk."""
+
+    label: str
+    is_first: bool
+    is_last: bool
+    is_head: bool
+
+
+class Token(NamedTuple):
+    """All that a pattern can ask. What the search does not need is left empty."""
+
+    text: str
+    tag: str = ""
+    lemma: str = ""
+    feats: str = ""
+    # From the outermost.
+    chunks: tuple[Membership, ...] = ()
+
+
+def token_number(rank: int, index: int) -> int:
+    """As the kernel numbers a segment that dominates nothing."""
+    return index * len(LEVELS) + rank
+
+
+def rank_and_index(token: int) -> tuple[int, int]:
+    return token % len(LEVELS), token // len(LEVELS)
+
+
+class TokenGraph:
+    """The arcs of `automaton` have a number in `kinds` for a segment, and a token's number for a note."""
+
+    def __init__(
+        self,
+        data: LatticeData,
+        tables: Tables,
+        level: Level,
+        sentence: int,
+        *,
+        scale: float,
+        with_readings: bool,
+        with_chunks: bool,
+    ) -> None:
+        self._tables, self._text = tables, None if data.timed else data.text
+        self._tags = tables.ranks[MORPHO].strings if level.rank >= MORPHO else level.strings
+        self.texts = Memo(self._text_of)
+        self.automaton, kinds, words, nests = unfold(
+            level, sentence, scale, with_readings, with_chunks, self._text is not None
+        )
+        self._labels: dict[int, tuple[str, ...]] = {NONE: ()}
+        for nest, (outer, label) in enumerate(nests):
+            self._labels[nest] = (*self._labels[outer], level.strings[label] or "")
+        known = [self._word(*row) for row in words]
+        self.kinds = []
+        for before, first, second in kinds:
+            token = known[first] if before == NONE else _after_contraction(known[before], known[first])
+            self.kinds.append(token if second == NONE else _contraction(token, known[second]))
+
+    def _text_of(self, token: int) -> str:
+        """A form is plain, while a Doc has the apostrophes and the accents of its text."""
+        rank, index = rank_and_index(token)
+        table = self._tables.ranks[rank]
+        row = table.segment(index)
+        form = table.strings[row.form] or ""
+        if self._text is None or not 0 <= row.start < row.end <= len(self._text):
+            return form
+        written = self._text[int(row.start) : int(row.end)]
+        return written if written == form or plain(written).text == form else form
+
+    def _word(
+        self, token: int, _: int, tag: int, lemma: int, feats: int, nest: int, opens: int, closes: int, heads: int
+    ) -> Token:
+        labels, name = self._labels[nest], self._tags
+        chunks = tuple(
+            Membership(label, inside < opens, inside < closes, inside < heads)
+            for inside, label in zip(range(len(labels) - 1, -1, -1), labels, strict=True)
+        )
+        return Token(self.texts[token], name[tag] or "", name[lemma] or "", name[feats] or "", chunks)
+
+
+def _contraction(first: Token, second: Token) -> Token:
+    """It has the tag and the chunks of its first word, and the lemmas and the features of both."""
+    chunks = tuple(
+        one._replace(is_last=one.is_last or other.is_last, is_head=one.is_head or other.is_head)
+        for one, other in zip(first.chunks, second.chunks, strict=False)
+        if not other.is_first
+    )
+    return first._replace(
+        lemma=" ".join(filter(None, (first.lemma, second.lemma))),
+        feats="|".join(filter(None, (first.feats, second.feats))),
+        chunks=chunks + first.chunks[len(chunks) :],
+    )
+
+
+def _after_contraction(half: Token, token: Token) -> Token:
+    """A chunk that starts inside a contraction (du | chat) starts, on the Doc, with the next token."""
+    chunks = tuple(
+        own._replace(is_first=True, is_head=own.is_head or its.is_head) if its.is_first and not its.is_last else own
+        for its, own in zip(half.chunks, token.chunks, strict=False)
+    )
+    return token._replace(chunks=chunks + token.chunks[len(chunks) :])
