@@ -18,17 +18,11 @@ from .strings cimport NONE, Text, append_lower, continues_character, fill_none, 
 from .trellis cimport Trellis
 
 cdef enum:
-    NEUTRAL = 0  # the class of a reading that the model does not know
     PRECEDENCE = 1000  # of the tagger's weights over those of agreement
 
 
 @cython.final
 cdef class Agreement:
-    cdef object table
-    cdef int classes
-    cdef const float* score  # context by class, like the next
-    cdef const int* context_after
-
     def __cinit__(self, table):
         self.table = table
         self.classes = table.number("classes")
@@ -36,6 +30,35 @@ cdef class Agreement:
         contexts = table.length("score") // self.classes
         self.score = <const float*>address(table.values("score", "f4"))
         self.context_after = <const int*>address(table.indices("context_after", contexts, table.length("score")))
+
+    def gain(self, Lexicon lexicon not None, words):
+        """The score of a sentence of (form, tag), as the tagger counts it."""
+        cdef int context = 0
+        cdef double total = 0
+        cdef string key, text
+        cdef Entry entry
+        self.table.require(lexicon.classes == self.classes, "classes")
+        for form, tag in words:
+            text = form.encode("utf-8", "surrogatepass")
+            entry.form = text_of(text)
+            lexicon.look_up(&entry, Text(NULL, 0), Text(NULL, 0), key)
+            total += self.step(lexicon, lexicon.analysis(entry, lexicon.tags.index(tag)), &context)
+        return total
+
+    cdef double step(self, Lexicon lexicon, int analysis, int* context) noexcept nogil:
+        """The score of a tagged word: that of its best reading, which moves the context on."""
+        cdef size_t row = <size_t>context[0] * self.classes
+        cdef int at, first = 0, last = 0, chosen = NEUTRAL
+        cdef double best = 0, score
+        if analysis != NONE:
+            first = lexicon.reading_start[lexicon.paradigm[analysis]]
+            last = lexicon.reading_start[lexicon.paradigm[analysis] + 1]
+        for at in range(first, last):
+            score = lexicon.weight[at] - lexicon.weight[first] + self.score[row + lexicon.agreement[at]]
+            if at == first or score > best:
+                best, chosen = score, lexicon.agreement[at]
+        context[0] = self.context_after[row + chosen]
+        return best
 
 
 cdef struct Choice:

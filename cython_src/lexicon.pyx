@@ -61,6 +61,13 @@ cdef class Lexicon:
             if self.offers(at, casing)
         ]
 
+    def log_probability(self, str form not None, str contraction=""):
+        cdef string key, text = form.encode("utf-8", "surrogatepass")
+        cdef Entry entry
+        entry.form = text_of(text)
+        self.look_up(&entry, self.tags.get(NONE), text_of(contraction.encode()), key)
+        return entry.log_probability
+
     cdef int word(
         self, Entry* entry, Level units, int unit, int word, bint initial, bint caseless, string& key
     ) except -1 nogil:

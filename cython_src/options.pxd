@@ -2,9 +2,10 @@ cimport cython
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
+from .graph cimport Graph
 from .level cimport Level
 from .lexicon cimport Entry, Lexicon
-from .strings cimport Strings, Text
+from .strings cimport Text
 
 cdef struct Option:  # one tag for one lexical unit
     double emission
@@ -22,18 +23,23 @@ cdef struct Run:
 
 @cython.final
 cdef class Options:
-    cdef Level units
+    cdef Level units, cats
     cdef Lexicon lexicon
-    cdef Strings names
+    cdef int cat_type
     cdef bint caseless, has_given_tags
     cdef vector[Option] rows
     cdef vector[int] hmm_states, tag_names
     cdef vector[Run] form_options  # by form, and whether it opens a sentence
     cdef string key
+    # For the sentence at hand. The arcs into a state are a list, from its `last_into` through `previous_into`.
+    cdef vector[Run] arc_options, unit_options
+    cdef vector[int] last_into, previous_into
+    cdef vector[char] initial
 
-    cdef int open(self, Level units, Lexicon lexicon, Strings names, bint caseless) except -1
+    cdef int open(self, Level units, Lexicon lexicon, Level cats, bint caseless) except -1
     cdef void close(self) noexcept
-    cdef int start_sentence(self) except -1 nogil
+    cdef int list_arcs(self, int sentence, Graph graph) except -1 nogil
+    cdef int cat(self, int unit, int option) except -2 nogil
     cdef int add(self, int unit, bint initial) except -1 nogil
     cdef int work_out(self, int unit, bint initial) except -1 nogil
     cdef int add_compound_options(self, int unit, int words, bint initial) except -1 nogil

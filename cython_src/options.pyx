@@ -8,9 +8,10 @@ cimport cython
 from libc.string cimport memcmp
 
 from .arrays cimport append
-from .level cimport WHOLE, Reading, Segment, Sequence
+from .graph cimport Arc
+from .level cimport LEX, WHOLE, Reading, Segment, Sequence
 from .lexicon cimport count_inner_words
-from .strings cimport NONE, fill_none
+from .strings cimport NONE, fill_none, has_alphanumeric
 
 cdef enum:
     MAX_REMEMBERED = 1_000_000  # options
@@ -20,9 +21,10 @@ cdef enum:
 
 @cython.final
 cdef class Options:
-    cdef int open(self, Level units, Lexicon lexicon, Strings names, bint caseless) except -1:
-        """Start on a document. Tags are numbered in `names`, which has the strings of `units`."""
-        self.units, self.lexicon, self.names, self.caseless = units, lexicon, names, caseless
+    cdef int open(self, Level units, Lexicon lexicon, Level cats, bint caseless) except -1:
+        """Start on a document. `cats` is the new level, which has inherited the strings of `units`."""
+        self.units, self.lexicon, self.cats, self.caseless = units, lexicon, cats, caseless
+        self.cat_type, cats.lexicon_checksum = cats.strings.add("cat"), lexicon.table.checksum
         self.has_given_tags = units.below is not None and units.below.readings.size() > 0
         self.rows.clear()
         fill_none(self.tag_names, lexicon.tags.size)
@@ -30,14 +32,53 @@ cdef class Options:
         return 0
 
     cdef void close(self) noexcept:
-        self.units = self.lexicon = self.names = None
+        self.units = self.lexicon = self.cats = None
 
-    cdef int start_sentence(self) except -1 nogil:
+    cdef int list_arcs(self, int sentence, Graph graph) except -1 nogil:
+        """The options of each arc, and the arcs into each state. A state is initial if no word need precede it."""
+        cdef int at, slot, first_unit = self.units.sentences[sentence].segment_start
+        cdef Arc arc
         if self.rows.empty() or self.rows.size() > MAX_REMEMBERED:
             self.rows.assign(1, Option(0, NONE, 0, 0, 0, NONE, NONE))  # that of empty arcs
             self.hmm_states.clear()
             self.form_options.assign(2 * <size_t>self.units.strings.size, Run(NONE, NONE))
+        self.unit_options.assign(2 * (self.units.sentences[sentence].segment_end - first_unit), Run(NONE, NONE))
+        self.arc_options.assign(graph.size, Run(0, 1))
+        self.initial.assign(graph.states, False)
+        self.initial[0] = True
+        self.last_into.assign(graph.states, <int>NONE)
+        self.previous_into.resize(graph.size)
+        for at in range(graph.size):
+            arc = graph.arcs[at]
+            self.previous_into[at], self.last_into[arc.target] = self.last_into[arc.target], at
+            if self.initial[arc.source] and not self.initial[arc.target]:
+                self.initial[arc.target] = arc.segment == NONE or not has_alphanumeric(
+                    self.units.strings.get(self.units.segments[arc.segment].form)
+                )
+            if arc.segment != NONE:
+                slot = 2 * (arc.segment - first_unit) + self.initial[arc.source]
+                if self.unit_options[slot].start == NONE:
+                    self.unit_options[slot].start = self.rows.size()
+                    self.add(arc.segment, self.initial[arc.source])
+                    self.unit_options[slot].end = self.rows.size()
+                self.arc_options[at] = self.unit_options[slot]
         return 0
+
+    cdef int cat(self, int unit, int option) except -2 nogil:
+        """The segment for a lexical unit under one of its options, made when it is first needed."""
+        cdef Option* row = &self.rows[option]
+        if unit == NONE or row.segment != NONE:
+            return row.segment
+        cdef const Segment* word = &self.units.segments[unit]
+        cdef int at
+        row.segment = self.cats.add_segment(self.cat_type, row.tag, word.form, word.start, word.end)
+        self.cats.analyses.push_back(row.analysis)
+        self.cats.add_sequence()
+        self.cats.add_element(LEX, unit, row.emission)
+        for at in range(word.reading_start, word.reading_end):
+            if self.units.readings[at].word != WHOLE:
+                self.cats.add_reading(self.units.readings[at])
+        return row.segment
 
     cdef int add(self, int unit, bint initial) except -1 nogil:
         """Append a lexical unit's options. Those of a plain token are worked out once for each form in a document."""
@@ -85,7 +126,7 @@ cdef class Options:
             ):
                 known = self.lexicon.tag[at]
                 if self.tag_names[known] == NONE:
-                    self.tag_names[known] = self.names.adopt(self.lexicon.tags, known)
+                    self.tag_names[known] = self.cats.strings.adopt(self.lexicon.tags, known)
                 emission = self.emit(entry, self.lexicon.state[at], self.lexicon.score(at, entry.casing))
                 self.add_option(first, self.tag_names[known], emission, 1)
                 self.rows.back().analysis = at
@@ -118,7 +159,8 @@ cdef class Options:
         return 0
 
     cdef int add_listed_option(self, int first, const Entry& entry, Text tag, double score) except -1 nogil:
-        return self.add_option(first, self.names.intern(tag), self.emit(entry, self.state_of(entry, tag), score), 1)
+        cdef double emission = self.emit(entry, self.state_of(entry, tag), score)
+        return self.add_option(first, self.cats.strings.intern(tag), emission, 1)
 
     cdef int add_option(self, int first, int tag, double emission, int words) except -1 nogil:
         """An option over the last `words` states emitted, unless the unit has that tag already."""

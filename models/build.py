@@ -1,4 +1,4 @@
-"""Rebuilds the French model: python models/build.py TREEBANK_FOLDER. The same sources give the same bytes."""
+"""Rebuilds the French model: python models/build.py CORPUS_FOLDER. The same sources give the same bytes."""
 
 import argparse
 import gc
@@ -13,14 +13,14 @@ HERE = Path(__file__).resolve().parent
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("treebanks", type=Path, help="the folder of the CoNLL-U files that recipe.toml lists")
+    parser.add_argument("corpora", type=Path, help="the folder of the treebanks and texts that recipe.toml lists")
     parser.add_argument("--output", type=Path, default=HERE / "fr")
     parser.add_argument("--downloads", type=Path, default=HERE.parent / "build" / "lexicons")
     arguments = parser.parse_args()
     logging.basicConfig(level=logging.INFO, format="%(relativeCreated)7d ms  %(message)s")
     gc.disable()  # millions of small tuples and no cycles: collecting them would double the time
     try:
-        build(HERE, arguments.treebanks, arguments.downloads, arguments.output)
+        build(HERE, arguments.corpora, arguments.downloads, arguments.output)
     except MacaonError as error:
         parser.exit(1, f"{error}\n")
 

@@ -9,27 +9,8 @@ from formats.samples import SAMPLES, SLF
 
 from macaon_spacy import __version__
 from macaon_spacy.cli.commands import PROGRAMS
-from macaon_spacy.cli.main import run
 
 TEXT = "Il mange une pomme de terre cuite."
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    """Runs a command line beside the given files. Returns its status, output and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(line, **files):
-        for name, content in files.items():
-            Path(name).write_text(content, encoding="utf-8")
-        program, *words = line.split()
-        try:
-            status = run(program, words)
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 @pytest.mark.parametrize("program", ["macaon annotate", "macaon convert", *PROGRAMS])

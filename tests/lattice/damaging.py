@@ -13,9 +13,11 @@ from macaon_spacy.lattice import serial
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.stages.profiles import STAGE_CLASSES
+from macaon_spacy.stages.tagger import Tagger
 
 TEXT = "L'oncle du maire a-t-il 12 500 pommes de terre ? Il les zorglube au fur et à mesure."
 STAGES = [stage() for stage in STAGE_CLASSES.values()]
+RESCORER = Tagger(ngram_scale=0.5, agreement_scale=0.7)
 
 
 def resealed(content):
@@ -55,9 +57,15 @@ def try_lattice(content):
     analysed(data, STAGES[3:])
 
 
+def users_of(name):
+    return [stage for stage in (*STAGES, RESCORER) if name in stage.tables]
+
+
 def try_table(name, content):
-    stage = next(stage for stage in STAGES if name in stage.tables)
-    stage.resources[name] = Resource.from_bytes(name, content, name)
+    resource = Resource.from_bytes(name, content, name)
+    for stage in users_of(name):
+        stage.resources[name] = resource
+    use(RESCORER(LatticeData.of_text(TEXT)))
     use(analysed(LatticeData.of_text(TEXT)))
 
 
@@ -65,7 +73,7 @@ def main(name, rounds):
     if name == "lattice":
         table = serial.Table(serial.to_bytes(analysed(LatticeData.of_text(TEXT))), "lattice", name)
     else:
-        table = next(stage for stage in STAGES if name in stage.tables).resource(name).table
+        table = users_of(name)[0].resource(name).table
     content, refused = table.to_bytes(), 0
     for seed in range(rounds):
         print(name, seed, file=sys.stderr, flush=True)

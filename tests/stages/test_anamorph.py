@@ -25,6 +25,9 @@ def word_in(text, form):
         ("Je ne le prends pas.", "prends", "prendre", "Person=1"),
         ("Il faut qu'il mange.", "mange", "manger", "Mood=Sub"),
         ("Fermez la porte.", "Fermez", "fermer", "Mood=Imp"),
+        ("Mange ta soupe !", "Mange", "manger", "Mood=Imp"),
+        ("Prenez le train.", "Prenez", "prendre", "Mood=Imp"),
+        ("Prends-tu le train ?", "Prends", "prendre", "Mood=Ind Person=2"),
         ("Vous prenez le train.", "prenez", "prendre", "Mood=Ind"),
         ("Une élève lit.", "élève", "élève", "Gender=Fem"),
         ("Un élève lit.", "élève", "élève", "Gender=Masc"),
@@ -39,12 +42,6 @@ def test_the_best_reading(text, form, lemma, feats):
     attrs = word_in(text, form).attrs
     assert attrs["lemma"] == lemma
     assert set(feats.split()) <= set(attrs["feats"].split("|"))
-
-
-@pytest.mark.xfail(strict=True, reason="the model's preference for the indicative outweighs the missing subject")
-@pytest.mark.parametrize("text", ["Mange ta soupe !", "Prenez le train."])
-def test_an_imperative_that_looks_like_an_indicative(text):
-    assert "Mood=Imp" in word_in(text, text.split()[0]).attrs["feats"]
 
 
 def test_all_readings_are_kept_with_their_probabilities():

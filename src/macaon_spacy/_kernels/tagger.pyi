@@ -1,14 +1,6 @@
 from macaon_spacy._kernels.level import Level
 from macaon_spacy._kernels.lexicon import Lexicon
-from macaon_spacy.model.table import Table
-
-class Transitions:
-    def __init__(self, table: Table) -> None: ...
-    @property
-    def states(self) -> int: ...
-    @property
-    def start(self) -> int: ...
-    def step(self, row: int, state: int) -> tuple[float, int]: ...
+from macaon_spacy._kernels.transitions import Transitions
 
 def tag(
     units: Level, lexicon: Lexicon, hmm: Transitions, scale: float, beams: list[float], caseless: bool

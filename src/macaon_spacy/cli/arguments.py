@@ -30,23 +30,35 @@ def output_file(name: str | None) -> File:
     return sys.stdout.buffer if name is None or name == "-" else name
 
 
-def add_files(parser: ArgumentParser, source: str | None = None, target: str | None = None) -> None:
-    """Inputs, the output and their formats. `source` and `target` are the command's own formats, if it has any."""
+def add_inputs(parser: ArgumentParser, source: str | None = None) -> None:
+    """The inputs, their format and its options. `source` is the command's own format, if it has one."""
     parser.add_argument("files", nargs="*", metavar="FILE", help="the inputs (default, or -: standard input)")
     parser.add_argument("-i", "--input", action="append", default=[], metavar="FILE", help="one more input")
+    _add_format(parser, "--from", "source", READ, source, "detected from the content")
+    _add_options(parser, is_for_writing=False)
+
+
+def add_files(parser: ArgumentParser, source: str | None = None, target: str | None = None) -> None:
+    """The inputs, and an output of lattices."""
+    add_inputs(parser, source)
     add_output(parser)
-    for name, dest, choices, default, fallback in (
-        ("--from", "source", READ, source, "detected from the content"),
-        ("--to", "target", WRITTEN, target, "by the output's extension, else macaon"),
-    ):
-        text = f"{', '.join(choices)} (default: {default or fallback})"
-        parser.add_argument(name, dest=dest, choices=choices, default=default, metavar="FORMAT", help=text)
-    groups = {False: parser.add_argument_group("reading"), True: parser.add_argument_group("writing")}
+    _add_format(parser, "--to", "target", WRITTEN, target, "by the output's extension, else macaon")
+    _add_options(parser, is_for_writing=True)
+
+
+def _add_format(parser: ArgumentParser, flag: str, dest: str, names: list[str], own: str | None, fallback: str) -> None:
+    text = f"{', '.join(names)} (default: {own or fallback})"
+    parser.add_argument(flag, dest=dest, choices=names, default=own, metavar="FORMAT", help=text)
+
+
+def _add_options(parser: ArgumentParser, is_for_writing: bool) -> None:
+    group = parser.add_argument_group("writing" if is_for_writing else "reading")
     for name, option in OPTIONS.items():
-        details: dict[str, Any] = {"type": option.type, "choices": option.choices or None}
-        if option.type is bool:
-            details = {"action": "store_true", "default": None}
-        groups[option.is_for_writing].add_argument(_flag(name), help=option.help, **details)
+        if option.is_for_writing == is_for_writing:
+            details: dict[str, Any] = {"type": option.type, "choices": option.choices or None}
+            if option.type is bool:
+                details = {"action": "store_true", "default": None}
+            group.add_argument(_flag(name), help=option.help, **details)
 
 
 def add_settings(parser: ArgumentParser, settings: Iterable[Setting]) -> None:

@@ -2,16 +2,15 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from importlib import import_module
+from typing import NamedTuple
 
 from macaon_spacy.cli.arguments import add_files, add_output, add_settings, add_version, given, input_file, output_file
 from macaon_spacy.cli.batch import Batch
+from macaon_spacy.cli.chain import add_chain_settings, add_profile, chain_of, profile, ready
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.options import OPTIONS
 from macaon_spacy.stages.settings import STAGES
-
-if TYPE_CHECKING:
-    from macaon_spacy.stages.stage import Stage
 
 
 class Command(NamedTuple):
@@ -20,41 +19,24 @@ class Command(NamedTuple):
     run: Callable[[str, Namespace], int]
 
 
-def _ready(name: str, settings: dict[str, Any]) -> "Stage":
-    """With its tables open, so that a bad rule file is reported once, before any input is read."""
-    from macaon_spacy.stages.profiles import STAGE_CLASSES
-
-    stage = STAGE_CLASSES[name](**settings)
-    for table in stage.tables:
-        stage.resource(table)
-    return stage
-
-
-def _profile(name: str) -> dict[str, dict[str, Any]]:
-    from macaon_spacy.stages.profiles import profile_settings
-
-    return profile_settings(name)
-
-
-def _add_profile(parser: ArgumentParser) -> None:
-    parser.add_argument("--profile", default="text", help="text (the default) or speech")
-
-
 def _configure_annotate(parser: ArgumentParser) -> None:
-    _add_profile(parser)
-    add_settings(parser, STAGES["maca_tagger"].settings)
-    add_settings(parser, (each for each in STAGES["maca_lexer"].settings if each.name == "entries"))
-    parser.add_argument("--chunk-rules", help="a rule file for the chunker")
+    add_profile(parser)
+    add_chain_settings(parser)
     add_files(parser)
 
 
 def _annotate(program: str, arguments: Namespace) -> int:
-    stages = []
-    for name, settings in _profile(arguments.profile).items():
-        names = {setting.name for setting in STAGES[name].settings}
-        settings |= given(arguments, names if name == "maca_tagger" else names - {"nbest", "beam"})
-        stages.append(_ready(name, settings | ({"rules": arguments.chunk_rules} if name == "maca_chunker" else {})))
-    return Batch(program, arguments).run(stages)
+    return Batch(program, arguments).run(chain_of(arguments.profile, arguments))
+
+
+def _in_module(name: str, summary: str) -> Command:
+    """A command whose module has `configure` and `run`, and is imported only if it is called."""
+    module = f"macaon_spacy.cli.{name}"
+    return Command(
+        summary,
+        lambda parser: import_module(module).configure(parser),
+        lambda program, arguments: int(import_module(module).run(program, arguments)),
+    )
 
 
 def _converter(summary: str, source: str | None = None, target: str | None = None) -> Command:
@@ -68,18 +50,21 @@ def _converter(summary: str, source: str | None = None, target: str | None = Non
 SUBCOMMANDS = {
     "annotate": Command("run a profile's stages on texts or lattices", _configure_annotate, _annotate),
     "convert": _converter("convert between formats"),
+    "search": _in_module("search", "find a pattern on any path of texts or lattices"),
+    "view": _in_module("view", "draw lattices, in a local web page or in a file"),
+    "evaluate": _in_module("evaluate", "score lattices against references, and find good scales"),
 }
 
 
 def _stage_command(name: str) -> Command:
     def configure(parser: ArgumentParser) -> None:
-        _add_profile(parser)
+        add_profile(parser)
         add_settings(parser, STAGES[name].settings)
         add_files(parser)
 
     def run(program: str, arguments: Namespace) -> int:
-        settings = _profile(arguments.profile).get(name, {})
-        stage = _ready(name, settings | given(arguments, (setting.name for setting in STAGES[name].settings)))
+        settings = profile(arguments.profile).get(name, {})
+        stage = ready(name, settings | given(arguments, (setting.name for setting in STAGES[name].settings)))
         return Batch(program, arguments).run([stage])
 
     return Command(STAGES[name].summary, configure, run)
@@ -132,6 +117,7 @@ _TO_TEXT = Command("show the best analyses as text", _configure_text, _show_text
 # The commands of the MACAON papers.
 PROGRAMS = {name: _stage_command(name) for name in STAGES} | {
     "maca_select": Command("mark the parts of an XML document to process", _configure_select, _select),
+    "maca_view": SUBCOMMANDS["view"],
     "maca_conv": SUBCOMMANDS["convert"],
     "txt2macaon": _converter("convert plain text to MACAON XML", "text", "macaon"),
     "htk2macaon": _converter("convert HTK SLF to MACAON XML", "slf", "macaon"),

@@ -9,8 +9,9 @@ from macaon_spacy._kernels.agreement import Agreement
 from macaon_spacy._kernels.cascade import Cascade
 from macaon_spacy._kernels.lexer import Units
 from macaon_spacy._kernels.lexicon import Lexicon
+from macaon_spacy._kernels.ngrams import Ngrams
 from macaon_spacy._kernels.scanner import Scanner
-from macaon_spacy._kernels.tagger import Transitions
+from macaon_spacy._kernels.transitions import Transitions
 from macaon_spacy.model.table import Table
 
 # The name of each table: its kind, and the kernel that runs it.
@@ -22,6 +23,7 @@ TABLES: dict[str, tuple[str, Any]] = {
     "lexicon": ("lexicon", Lexicon),
     "transitions": ("transitions", Transitions),
     "agreement": ("agreement", Agreement),
+    "ngrams": ("ngrams", Ngrams),
     "chunks": ("cascade", Cascade),
 }
 

@@ -20,7 +20,16 @@ from macaon_spacy.errors import MacaonError
 from macaon_spacy.files import replacing
 from macaon_spacy.lattice.validation import Rows
 
-VERSIONS = {"scanner": 1, "units": 1, "lexicon": 1, "transitions": 1, "agreement": 1, "cascade": 1, "lattice": 1}
+VERSIONS = {
+    "scanner": 1,
+    "units": 1,
+    "lexicon": 1,
+    "transitions": 1,
+    "agreement": 1,
+    "ngrams": 1,
+    "cascade": 1,
+    "lattice": 1,
+}
 _MAGIC = b"MACAON\0\0"
 _TYPES = ("u1", "i2", "i4", "f4", "f8")
 _HEADER_START = 16

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from macaon_spacy._kernels.lexicon import Lexicon
 from macaon_spacy._kernels.strings import lowered
-from macaon_spacy._kernels.tagger import Transitions
+from macaon_spacy._kernels.transitions import Transitions
 from macaon_spacy.decoding import read_text
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.model.units import Unit, UnitReading, Words

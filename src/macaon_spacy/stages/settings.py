@@ -29,14 +29,20 @@ _CASELESS = Setting(
     "caseless", bool | None, None, "whether case tells nothing; by default, where the input has no text"
 )
 _ENTRIES = Setting("entries", str | None, None, "a file of lexicon entries: form, tag, lemma, features, with tabs")
-_INPUT_SCALE = Setting("input_scale", float, 1.0, "the factor on the weights of the input lattice")
+SCALES = (
+    Setting("input_scale", float, 1.0, "the factor on the weights of the input lattice"),
+    Setting("ngram_scale", float, 0.0, "the factor on the scores of the word n-gram model"),
+    Setting("agreement_scale", float, 0.0, "the factor on the scores of agreement"),
+    Setting("word_bonus", float, 0.0, "a score added for each token"),
+)
+_ARPA = Setting("arpa", str | None, None, "a word n-gram model in ARPA format, instead of the model's")
 
 STAGES = {
     "maca_segmenter": Description("cut text into sentences", (_MODEL, _RULES), ("token.is_sent_start", "doc.sents")),
     "maca_tokenizer": Description("cut sentences or words into typed tokens", (_MODEL, _RULES, *_LIMITS)),
     "maca_lexer": Description("group tokens into lexical units", (_MODEL, _ENTRIES, _CASELESS, *_LIMITS)),
     "maca_tagger": Description(
-        "tag lexical units", (_MODEL, _INPUT_SCALE, _CASELESS, *_LIMITS), ("token.pos", "token.tag")
+        "tag lexical units", (_MODEL, *SCALES, _ARPA, _CASELESS, *_LIMITS), ("token.pos", "token.tag")
     ),
     "maca_anamorph": Description("add lemmas and features", (_MODEL, *_LIMITS), ("token.lemma", "token.morph")),
     "maca_chunker": Description("group tagged units into chunks", (_MODEL, _RULES, *_LIMITS), ("doc.spans",)),

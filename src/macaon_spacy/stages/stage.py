@@ -18,7 +18,7 @@ from macaon_spacy.stages.settings import STAGES
 class Stage(ABC):
     name: ClassVar[str]
     # The tables that it runs, and that a saved pipeline holds for it.
-    tables: ClassVar[tuple[str, ...]]
+    tables: tuple[str, ...]
     # The stage that makes its input.
     previous: ClassVar["type[Stage] | None"] = None
 

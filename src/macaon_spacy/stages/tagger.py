@@ -1,49 +1,82 @@
-"""maca_tagger: a second-order HMM over the lattice of lexical units."""
+"""maca_tagger: a second-order HMM over the lattice of lexical units, with agreement and word n-grams for speech."""
 
 from math import inf
+from pathlib import Path
 from typing import Any
 
 from macaon_spacy._kernels.level import Level
+from macaon_spacy._kernels.rescorer import rescore
 from macaon_spacy._kernels.tagger import tag
-from macaon_spacy.errors import MacaonError
+from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.lattice import search
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.tables import Tables
 from macaon_spacy.lattice.validation import LEX, MORPHO
+from macaon_spacy.model.arpa import read_arpa
+from macaon_spacy.model.folder import Resource, open_resource
 from macaon_spacy.stages.lexer import Lexer
+from macaon_spacy.stages.settings import SCALES
+from macaon_spacy.stages.spellings import Spellings
 from macaon_spacy.stages.stage import Stage, required_level
+from macaon_spacy.stages.tokenizer import Tokenizer
 
 _BEAM = 4.0
 _WIDEST_BEAM = 100.0
+_WORD_BEAM = 100.0  # in scaled input weights: about six nats of a recogniser's in the speech profile
+_LARGEST_SCALE = 1e6
 
 
 class Tagger(Stage):
     name = "maca_tagger"
-    tables = ("lexicon", "transitions")
+    tables: tuple[str, ...] = ("lexicon", "transitions")
     previous = Lexer
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
-        if not 0 <= self.settings["input_scale"] <= 1e6:
-            raise MacaonError(f"{self.name}: input_scale is {self.settings['input_scale']}; give one from 0 to 1e6")
+        for name, *_ in SCALES:
+            least = -_LARGEST_SCALE if name == "word_bonus" else 0
+            if not least <= self.settings[name] <= _LARGEST_SCALE:
+                raise MacaonError(f"{self.name}: {name} is {self.settings[name]}; give one from {least:g} to 1e+06")
+        if self.settings["arpa"] is not None and not self.settings["ngram_scale"]:
+            raise MacaonError(f"{self.name}: arpa has no effect while ngram_scale is 0; set that too, such as to 1")
+        self._rescores = any(self.settings[name] for name, *_ in SCALES if name != "input_scale")
+        if self._rescores:
+            self.tables += ("agreement", "ngrams")
 
     @staticmethod
     def is_done(data: LatticeData) -> bool:
         return data.complete_level(MORPHO) is not None
 
+    def with_settings(self, **changes: Any) -> "Tagger":
+        """A tagger that shares this one's tables."""
+        other = Tagger(**self.settings | changes)
+        other.resources = self.resources
+        return other
+
+    def _load(self, name: str) -> Resource:
+        if name != "ngrams" or self.settings["arpa"] is None:
+            return super()._load(name)
+        path, model = Path(self.settings["arpa"]), self.settings["model"]
+        contractions = open_resource(model, "units").table.facts["contractions"]
+        spellings = Spellings(Tokenizer(model=model), self.resource("lexicon").kernel, contractions)
+        ngrams = read_arpa(path)
+        with located(path):
+            return Resource.from_bytes(name, spellings.table(ngrams), str(path))
+
     def _run(self, data: LatticeData) -> LatticeData:
         beam, nbest = self.settings["beam"], self.settings["nbest"]
-        if nbest in (None, search.ALL):
-            default = self._default_beam if nbest is None else inf
-            return data.stamped(
-                self.name, top=self._tag(data, [default if beam is None else beam] * data.sentence_count)
-            )
-        return self._with_level(data, self._tag_best(data, nbest, inf if beam is None else beam))
+        if beam is None and nbest is None:
+            level = self._tag(data, [self._default_beam] * data.sentence_count, _WORD_BEAM)
+        elif nbest in (None, search.ALL):
+            level = self._tag(data, [inf if beam is None else beam] * data.sentence_count)
+        else:
+            return self._with_level(data, self._tag_best(data, nbest, inf if beam is None else beam))
+        return data.stamped(self.name, top=level)
 
     @property
     def _default_beam(self) -> float:
-        """The scale stretches the gaps between the input's words, so the beam grows with it."""
-        return _BEAM + max(1.0, float(self.settings["input_scale"]))
+        """The scale stretches the gaps between the input's words, so a beam that must hold them grows with it."""
+        return _BEAM + (1.0 if self._rescores else max(1.0, float(self.settings["input_scale"])))
 
     def _tag_best(self, data: LatticeData, count: int, limit: float) -> Level:
         """The whole product with the HMM can be huge, so each sentence's beam widens until it holds the n best."""
@@ -58,11 +91,14 @@ class Tagger(Stage):
             for at in unsure:
                 beams[at] = min(limit, 1.5 * beams[at] if beams[at] < _WIDEST_BEAM else inf)
 
-    def _tag(self, data: LatticeData, beams: list[float]) -> Level:
+    def _tag(self, data: LatticeData, beams: list[float], word_beam: float = 0.0) -> Level:
+        units, caseless = required_level(data, LEX), self._is_caseless(data)
         lexicon, hmm = self.resource("lexicon").kernel, self.resource("transitions").kernel
-        return tag(
-            required_level(data, LEX), lexicon, hmm, self.settings["input_scale"], beams, self._is_caseless(data)
-        )
+        if not self._rescores:
+            return tag(units, lexicon, hmm, self.settings["input_scale"], beams, caseless)
+        agreement, ngrams = self.resource("agreement").kernel, self.resource("ngrams").kernel
+        scales = {name.removesuffix("_scale"): self.settings[name] for name, *_ in SCALES}
+        return rescore(units, lexicon, hmm, agreement, ngrams, scales, beams, word_beam, caseless)
 
 
 def _holds_best(tables: Tables, sentence: int, beam: float, count: int) -> bool:

@@ -19,9 +19,11 @@ from macaon_spacy.training.treebank import Treebank
 _AGREEING = ("Gender", "Number", "Person")
 _FEATURES = (*_AGREEING, "Mood", "Voice")
 # The treebanks mark these alike, so all of them can teach them.
-_SHARED_FEATURES = ("Person", "Mood")
-_PRONOUN_ROLES = ("subjects", "inverted_subjects", "subjects_or_objects", "objects")
-_NOMINAL = ("subjects", "subjects_or_objects", "NOUN", "PROPN")
+_SHARED_FEATURES = ("Person", "Mood", "VerbForm")
+# How much of the cost of a missing subject each gives back. Only an imperative has no subject after it.
+_INVERTED = {"inverted_subjects": 2, "inverted_subjects_or_objects": 1}
+_PRONOUN_ROLES = ("subjects", "relatives", "subjects_or_objects", "objects", *_INVERTED)
+_NOMINAL = ("subjects", "relatives", "subjects_or_objects", "NOUN", "PROPN")
 _SMOOTHING = 3.0
 _PLAIN, _AFTER_TRIGGER, _SUBJUNCTIVE, _LACKS_SUBJECT = range(4)
 # The treebanks have too few imperatives to teach that any other mood needs a subject.
@@ -63,7 +65,7 @@ class Agreement:
         return self.numbers.setdefault(self.word_class(key, tag, lemma, feats), len(self.numbers))
 
     def _after(self, context: Context, word: WordClass) -> Context:
-        is_passed_over = word.role in ("ADV", "objects", "inverted_subjects") or (
+        is_passed_over = word.role in ("ADV", "objects", *_INVERTED) or (
             word.role == "subjects_or_objects" and context.role in _NOMINAL
         )
         if _lacks_subject(context, word):
@@ -77,7 +79,7 @@ class Agreement:
             mode = _SUBJUNCTIVE if opens else _PLAIN
         if is_passed_over:
             return context._replace(mode=mode)
-        return Context(word.role, word.values[: len(_AGREEING)], mode)
+        return Context(word.role, _carried(context, word), mode)
 
     @staticmethod
     def _events(context: Context, word: WordClass) -> Iterator[tuple[str, str, str, str, str]]:
@@ -87,6 +89,8 @@ class Agreement:
         for feature, context_value, value in zip(_FEATURES, before, word.values, strict=True):
             is_governed = feature == "Mood" and context.mode == _SUBJUNCTIVE
             yield feature, "subjunctive" if is_governed else context.role, context_value, role, value
+        if role.startswith("VERB"):
+            yield "VerbForm", context.role, "", "VERB", role
 
     def _count(self, treebanks: list[Treebank]) -> None:
         for number, treebank in enumerate(treebanks):
@@ -125,11 +129,25 @@ class Agreement:
                     contexts.append(after)
                 following.append(numbers[after])
                 total = sum(score(*event) for event in self._events(context, word))
-                is_redeemed = context.mode == _LACKS_SUBJECT and word.role == "inverted_subjects"
-                scores.append(round(16 * total) / 16 + _NO_SUBJECT_COST * (is_redeemed - _lacks_subject(context, word)))
+                refund = _INVERTED.get(word.role, 0) if context.mode == _LACKS_SUBJECT else 0
+                scores.append(round(16 * total) / 16 + _NO_SUBJECT_COST * (refund - _lacks_subject(context, word)))
         return pack(
             "agreement", {"score": reals(scores), "context_after": integers(following)}, classes=len(self.numbers)
         )
+
+
+def _carried(context: Context, word: WordClass) -> tuple[str, ...]:
+    """A verb passes on what it does not mark itself, so that a participle agrees with the subject of its auxiliary."""
+    own = word.values[: len(_AGREEING)]
+    is_participle = word.role.startswith("VERB_PP")
+    if is_participle or not word.role.startswith(("AUX", "VERB", "relatives")):
+        return own
+    if not context.role.startswith((*_NOMINAL, "AUX", "VERB")) or context.role.startswith("VERB_PP"):
+        return own
+    gender, number, _ = context.values
+    if word.role.startswith("AUX_PP") or not own[1]:
+        return gender, number, own[2]
+    return gender if number in ("", own[1]) else "", *own[1:]
 
 
 def _lacks_subject(context: Context, word: WordClass) -> bool:

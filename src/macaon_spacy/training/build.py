@@ -18,8 +18,10 @@ from macaon_spacy.model.folder import Resource
 from macaon_spacy.model.units import pack_units
 from macaon_spacy.plain import plain
 from macaon_spacy.stages.entries import UnitMaker
+from macaon_spacy.stages.segmenter import Segmenter
+from macaon_spacy.stages.spellings import Spellings
 from macaon_spacy.stages.tokenizer import Tokenizer
-from macaon_spacy.training import sources
+from macaon_spacy.training import ngrams, sources
 from macaon_spacy.training.agreement import Agreement
 from macaon_spacy.training.compounds import compound_units
 from macaon_spacy.training.hmm import transitions
@@ -32,14 +34,14 @@ from macaon_spacy.training.vocabulary import Vocabulary
 _log = logging.getLogger(__name__)
 
 
-def build(recipe_folder: Path, treebank_folder: Path, downloads: Path, output: Path) -> None:
+def build(recipe_folder: Path, corpora: Path, downloads: Path, output: Path) -> None:
     recipe = tomllib.loads(read_text(recipe_folder / "recipe.toml"))
     content = {name: sources.fetch(**source, downloads=downloads) for name, source in recipe["sources"].items()}
     frequencies = sources.read_frequencies(content["frequencies"])
     lefff, dela = list(sources.read_lefff(content["lefff"])), sources.read_dela(content["dela"])
     entries = list(_with_ligatures(_merged(lefff, dela, frequencies), recipe["ligatures"]))
     with threadpool_limits(1):  # sums must not depend on the number of cores
-        resources = train(recipe, recipe_folder / "grammars", treebank_folder, entries, frequencies)
+        resources = train(recipe, recipe_folder / "grammars", corpora, entries, frequencies)
     output.mkdir(parents=True, exist_ok=True)
     for name, resource in resources.items():
         resource.table.save(output / f"{name}.bin")
@@ -49,7 +51,7 @@ def build(recipe_folder: Path, treebank_folder: Path, downloads: Path, output: P
 def train(
     recipe: Mapping[str, Any],
     grammars: Path,
-    treebank_folder: Path,
+    corpora: Path,
     entries: list[SourceEntry],
     frequencies: Mapping[str, float],
 ) -> dict[str, Resource]:
@@ -62,10 +64,10 @@ def train(
     for name in ("sentences", "tokens"):
         with located(grammars / f"{name}.rules"):
             add(name, compile_scanner(read_text(grammars / f"{name}.rules")))
-    tokenizer = Tokenizer()
-    tokenizer.resources["tokens"] = made["tokens"]
+    segmenter, tokenizer = Segmenter(), Tokenizer()
+    segmenter.resources["sentences"], tokenizer.resources["tokens"] = made["sentences"], made["tokens"]
     treebanks = [
-        Treebank(list(read_sentences(treebank_folder / each["file"], tokenizer, recipe["features"])), each["weight"])
+        Treebank(list(read_sentences(corpora / each["file"], tokenizer, recipe["features"])), each["weight"])
         for each in recipe["treebanks"]
     ]
     # X comes first: the tagger gives the first tag to a word that nothing else fits.
@@ -91,6 +93,12 @@ def train(
     # "à cause du" is found as "à cause de", then "le".
     whole = ((entry, words) for entry, words in compounds if not words[-1].contraction)
     add("units", pack_units(compound_units(whole, treebanks, maker), recipe["contractions"]))
+
+    texts = (text for name in recipe["texts"] for text in ngrams.read_texts(corpora / name))
+    sentences = [list(ngrams.tokens_of(sentence)) for each in treebanks for sentence in each.sentences]
+    sentences += (sentence for text in texts for sentence in ngrams.sentences_of(text, segmenter, tokenizer))
+    spellings = Spellings(tokenizer, made["lexicon"].kernel, recipe["contractions"])
+    add("ngrams", spellings.table(ngrams.kneser_ney(map(ngrams.spoken, sentences), spellings.log_probability)))
     return made
 
 

@@ -1,0 +1,19 @@
+cimport cython
+
+cdef enum:
+    BOUNDARY = 0  # the HMM state before and after a sentence
+
+
+@cython.final
+cdef class Transitions:
+    cdef object table
+    cdef list workspaces  # the tagger's, not in use; a call takes one, so threads never share it
+    cdef readonly int states, rows, start
+    cdef const short* score  # row by state, in 64ths
+    cdef const int* row_after  # state by state
+    cdef const int* last_state  # by row
+
+    cdef inline double advance(self, int* row, int state) noexcept nogil:
+        cdef double score = self.score[<size_t>row[0] * self.states + state] / 64.0
+        row[0] = self.row_after[<size_t>self.last_state[row[0]] * self.states + state]
+        return score

@@ -1,0 +1,54 @@
+"""The stages of a profile, with the settings that a command line gives them."""
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING, Any
+
+from macaon_spacy.cli.arguments import add_settings, given
+from macaon_spacy.stages.settings import STAGES
+
+if TYPE_CHECKING:
+    from macaon_spacy.stages.stage import Stage
+
+
+def ready(name: str, settings: dict[str, Any]) -> "Stage":
+    """With its tables open, so that a bad rule file is reported once, before any input is read."""
+    from macaon_spacy.stages.profiles import STAGE_CLASSES
+
+    stage = STAGE_CLASSES[name](**settings)
+    for table in stage.tables:
+        stage.resource(table)
+    return stage
+
+
+def profile(name: str) -> dict[str, dict[str, Any]]:
+    from macaon_spacy.stages.profiles import profile_settings
+
+    return profile_settings(name)
+
+
+def add_profile(parser: ArgumentParser, default: str | None = "text") -> None:
+    otherwise = default or "speech for a lattice, else text"
+    parser.add_argument("--profile", default=default, help=f"text or speech (default: {otherwise})")
+
+
+def add_tagger_settings(parser: ArgumentParser) -> None:
+    """Those of the stages up to the tagger."""
+    add_settings(parser, STAGES["maca_tagger"].settings)
+    add_settings(parser, (each for each in STAGES["maca_lexer"].settings if each.name == "entries"))
+
+
+def add_chain_settings(parser: ArgumentParser) -> None:
+    add_tagger_settings(parser)
+    parser.add_argument("--chunk-rules", help="a rule file for the chunker")
+
+
+def chain_of(profile_name: str, arguments: Namespace) -> "list[Stage]":
+    """`-n` and `--beam` are the tagger's."""
+    stages = []
+    for name, settings in profile(profile_name).items():
+        names = {setting.name for setting in STAGES[name].settings}
+        settings |= given(arguments, names if name == "maca_tagger" else names - {"nbest", "beam"})
+        if name == "maca_chunker":
+            settings["rules"] = getattr(arguments, "chunk_rules", None)
+        stages.append(ready(name, settings))
+    return stages

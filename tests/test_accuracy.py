@@ -1,0 +1,43 @@
+"""Floors under the figures of docs/benchmarks.md, by the tool that measured them."""
+
+import importlib
+
+import pytest
+
+FLOORS = {
+    "tagging": {
+        "sequoia.tokens": 99.6,
+        "sequoia.pos": 97.2,
+        "sequoia.lemma": 97.5,
+        "sequoia.morph": 95.5,
+        "sequoia.sents": 91,
+        "gsd.pos": 95.5,
+        "gsd.sents": 97,
+        "rhapsodie.pos": 96,
+        "parisstories.pos": 96,
+    },
+    "cases": {"passed": 85},
+    "chunks": {"sound": 95, "links": 96},
+}
+
+
+@pytest.fixture
+def measure(shared, monkeypatch):
+    monkeypatch.syspath_prepend(shared / "tools")
+    return importlib.import_module("measure")
+
+
+@pytest.mark.parametrize("name", FLOORS)
+def test_text(name, measure, nlp, shared):
+    figures = getattr(measure, name)(nlp, shared / "corpora", "dev")
+    assert {key: figures[key] for key, floor in FLOORS[name].items() if figures[key] < floor} == {}
+
+
+def test_word_errors_on_real_lattices(measure, speech, shared):
+    figures = measure.prompts(speech, shared / "corpora", "dev")
+    assert figures["wer_read"] <= 39.5
+    assert figures["wer"] <= figures["wer_read"]
+
+
+def test_word_errors_among_homophones(measure, speech, shared):
+    assert measure.homophones(speech, shared / "corpora", "dev")["wer"] <= 5.5

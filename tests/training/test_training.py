@@ -1,0 +1,88 @@
+import math
+import os
+import subprocess
+import sys
+import unicodedata
+
+import pytest
+
+import macaon_spacy
+from macaon_spacy import MacaonError
+from macaon_spacy.model.folder import open_resource, shipped
+from macaon_spacy.stages.settings import STAGES
+from macaon_spacy.stages.tokenizer import Tokenizer
+from macaon_spacy.training import sources
+from macaon_spacy.training.treebank import read_sentences
+from training import toy
+
+pytest.importorskip("pynini")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return toy.build(tmp_path_factory.mktemp("toy"))
+
+
+def test_a_model_from_a_toy_treebank_runs_the_whole_chain(folder):
+    nlp = macaon_spacy.load(config={"components": {name: {"model": str(folder)} for name in STAGES}})
+    doc = nlp("le chat lance la lance. Il porte le pain de mie.")
+    assert [(token.pos_, token.lemma_) for token in doc[2:5]] == [("VERB", "lancer"), ("DET", "le"), ("NOUN", "lance")]
+    assert doc[2].morph.get("Person") == ["3"]
+    assert [chunk.text for chunk in doc.noun_chunks][:2] == ["le chat", "la lance"]
+    assert "pain de mie" in {segment.form for segment in doc._.lattice[1]["lex"].segments}
+
+
+def test_training_gives_the_same_bytes_whatever_the_hash_seed(folder, tmp_path):
+    subprocess.run([sys.executable, toy.__file__, tmp_path], check=True, env={**os.environ, "PYTHONHASHSEED": "7"})
+    tables = sorted(path.name for path in folder.glob("*.bin"))
+    assert tables == sorted(path.name for path in shipped("fr").glob("*.bin"))
+    assert [name for name in tables if (folder / name).read_bytes() != (tmp_path / name).read_bytes()] == []
+
+
+@pytest.mark.parametrize("is_shipped", [False, True])
+def test_the_transitions_after_a_history_are_a_distribution(folder, is_shipped):
+    resource = open_resource(None if is_shipped else folder, "transitions")
+    hmm, rows = resource.kernel, resource.table.length("last_state")
+    for row in range(0, rows, 1 + rows // 300):
+        assert sum(math.exp(hmm.step(row, state)[0]) for state in range(hmm.states)) == pytest.approx(1, abs=0.01)
+
+
+def test_lefff_codes_become_features_and_class_names_become_lemmas():
+    entries = {(entry.form, entry.tag): entry for entry in toy.lefff()}
+    moods_and_persons = {(feats[5:8], feats.split("Person=")[1][0]) for feats in entries["mange", "VERB"].feats}
+    assert moods_and_persons == {("Ind", "1"), ("Ind", "3"), ("Sub", "1"), ("Sub", "3")}
+    assert entries["mangé", "VERB_PP"].feats == ("Gender=Masc|Number=Sing|Tense=Past|VerbForm=Part",)
+    assert entries["mangée", "ADJ"].lemma == "mangé"
+    assert entries["il", "PRON"].lemma == "il"
+    assert ("_NUMBER", "DET") not in entries
+
+
+def test_dela_gives_structures_and_leaves_out_what_a_form_does_not_tell():
+    bread, washer, *_ = sources.read_dela(toy.DELA.encode())
+    assert (bread.lemma, bread.structure, bread.feats) == ("pain de mie", "NDN", ("Gender=Masc|Number=Sing",))
+    assert (washer.form, washer.feats) == ("lave-linge", ("Gender=Masc",))
+
+
+def test_a_bad_treebank_line_is_named(tmp_path):
+    path = tmp_path / "bad.conllu"
+    path.write_text("# text = chat\n1 chat chat NOUN\n")
+    with pytest.raises(MacaonError, match=r"bad\.conllu: line 2: .*ten columns"):
+        list(read_sentences(path, Tokenizer(), ()))
+
+
+@pytest.mark.skipif(unicodedata.unidata_version != "14.0.0", reason="the tables hold the classes of Unicode 14")
+def test_the_shipped_grammar_tables_come_from_the_shipped_rules():
+    from macaon_spacy.grammar.characters import compile_scanner
+    from macaon_spacy.grammar.chunks import compile_cascade
+
+    for name in ("sentences", "tokens", "chunks"):
+        rules = shipped("grammars", f"{name}.rules").read_text()
+        tags = list(open_resource(None, "lexicon").kernel.tags)
+        compiled = compile_cascade(rules, tags) if name == "chunks" else compile_scanner(rules)
+        assert compiled == shipped("fr", f"{name}.bin").read_bytes(), f"rebuild the model: {name}.rules has changed"
+
+
+def test_the_model_is_small_and_ships_with_its_licences():
+    assert sum(path.stat().st_size for path in shipped("fr").iterdir()) < 50_000_000
+    assert {path.name for path in shipped("licences").iterdir()} == {"LGPL-LR.txt", "CC-BY-SA-4.0.txt"}
+    assert "Sequoia" in shipped("CREDITS.md").read_text()
