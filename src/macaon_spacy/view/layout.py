@@ -4,9 +4,7 @@ The levels share their columns, so a segment lies over what it dominates. Within
 line, and each detour takes the nearest free row.
 """
 
-from bisect import bisect_left, insort
-from collections import defaultdict
-from itertools import count
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from macaon_spacy.lattice.validation import NONE
@@ -63,10 +61,10 @@ def _least_width(box: Box) -> int:
 
 
 def lay_out(band: Band, xs: dict[float, int], top: int) -> BandLayout:
-    rows, junction_rows, box_rows = _Rows(), dict[float, int](), dict[Box, int]()
+    rows, junction_rows, box_rows = _Rows(sorted(xs)), dict[float, int](), dict[Box, int]()
     for detour in filter(None, band.detours):
         ends = (junction_rows.get(detour[0].left, 0), junction_rows.get(detour[-1].right, 0))
-        row = rows.take([_Block(xs[box.left], xs[box.right], _height_in_rows(box)) for box in detour], ends)
+        row = rows.take(detour, ends)
         for box in detour:
             box_rows[box] = row
             junction_rows.setdefault(box.left, row)
@@ -94,40 +92,35 @@ def _rectangle(box: Box, xs: dict[float, int], y: int) -> Rectangle:
     return Rectangle(x, y, width, 2 * _ROW - _GAP)
 
 
-class _Block(NamedTuple):
-    left: int
-    right: int
-    rows: int
-
-
 class _Rows:
-    """The stretches that are taken on each row, in order."""
+    """What is taken on each row, as a set of bits: an even one for each column, an odd one for the gap after it."""
 
-    def __init__(self) -> None:
-        self.taken: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    def __init__(self, places: Iterable[float]) -> None:
+        self._bits = {place: 2 * number for number, place in enumerate(places)}
+        self.taken: dict[int, int] = {}
 
-    def take(self, blocks: list[_Block], ends: tuple[int, int]) -> int:
+    def take(self, detour: list[Box], ends: tuple[int, int]) -> int:
         """The nearest free row above or below the junctions at the `ends`, whichever has the neater wires."""
-        wires = ((blocks[0].left, ends[0]), (blocks[-1].right, ends[1]))
-        nearest = (
-            next(row for row in count(sum(ends) // 2, step) if all(self._is_free(block, row) for block in blocks))
-            for step in (-1, 1)
-        )
-        row = min(nearest, key=lambda row: sum(self._cost(x, end, row) for x, end in wires))
-        for block in blocks:
-            for each in range(row, row + block.rows):
-                insort(self.taken[each], (block.left, block.right))
+        shape = [0] * max(map(_height_in_rows, detour))
+        for box in detour:
+            between = (1 << self._bits[box.right]) - (2 << self._bits[box.left])
+            for depth in range(_height_in_rows(box)):
+                shape[depth] |= between
+        wires = ((detour[0].left, ends[0]), (detour[-1].right, ends[1]))
+        nearest = (self._first_free(shape, sum(ends) // 2, step) for step in (-1, 1))
+        row = min(nearest, key=lambda row: sum(self._cost(place, end, row) for place, end in wires))
+        for each, bits in enumerate(shape, row):
+            self.taken[each] = self.taken.get(each, 0) | bits
         return row
 
-    def _cost(self, x: int, one: int, other: int) -> int:
-        """Of a wire between two rows: its length, and more where it passes behind a box."""
-        passed = range(min(one, other) + 1, max(one, other) + 1)
-        return len(passed) + _CROSSING * sum(not self._is_free(_Block(x, x, 1), row) for row in passed)
+    def _first_free(self, shape: list[int], row: int, step: int) -> int:
+        taken = self.taken.get
+        # The first test nearly always settles it, and costs much less than the second.
+        while taken(row, 0) & shape[0] or any(taken(each, 0) & bits for each, bits in enumerate(shape, row)):
+            row += step
+        return row
 
-    def _is_free(self, block: _Block, row: int) -> bool:
-        for each in range(row, row + block.rows):
-            stretches = self.taken.get(each, ())
-            before = bisect_left(stretches, (block.right,))
-            if before and stretches[before - 1][1] > block.left:
-                return False
-        return True
+    def _cost(self, place: float, one: int, other: int) -> int:
+        """Of a wire between two rows: its length, and more where it passes behind a box."""
+        passed, column = range(min(one, other) + 1, max(one, other) + 1), 1 << self._bits[place]
+        return len(passed) + _CROSSING * sum(1 for row in passed if self.taken.get(row, 0) & column)
