@@ -30,6 +30,12 @@ def test_it_has_the_boxes_and_captions_of_the_svg(nlp):
     assert (f"lex: {picture.captions['lex']}",) in lines(root, "cluster")
 
 
+def test_the_highest_level_is_at_the_top(nlp):
+    headings = rendered(nlp(SENTENCE)).xpath("//*[@class='cluster']/*[contains(text(), ' arcs')]")
+    headings.sort(key=lambda text: float(text.get("y")))
+    assert [each.text.partition(":")[0] for each in headings] == ["synt", "morpho", "lex", "prelex"]
+
+
 def test_markup_stays_text(nlp):
     doc = nlp(MARKUP)
     assert drawn(doc).texts("title")[0] in [texts[0] for texts in lines(rendered(doc), "cluster")]

@@ -9,7 +9,13 @@ from macaon_spacy.view.lettering import score
 from macaon_spacy.view.picture import Band, Box, Scene
 
 # A line and a fill for each level, as in static/picture.css.
-_COLOURS = (("#a85a08", "#fdeed8"), ("#0b7a63", "#dcf4ec"), ("#1766c2", "#e2eefd"), ("#7a3fc4", "#f0e7fc"))
+_COLOURS = {
+    "prelex": ("#a85a08", "#fdeed8"),
+    "lex": ("#0b7a63", "#dcf4ec"),
+    "morpho": ("#1766c2", "#e2eefd"),
+    "synt": ("#7a3fc4", "#f0e7fc"),
+}
+_OTHER_COLOURS = ("#4a5568", "#e9ecf2")
 _LONGEST_STRING = 2000  # Graphviz refuses a long string, but joins short ones
 
 
@@ -38,7 +44,7 @@ def _sentence(name: str, scene: Scene) -> Iterator[str]:
     names = {box: f"{name}_{number}" for number, box in enumerate(boxes)}
     heading = _quoted(scene.title, *analyses, end=r"\l")
     yield f'subgraph cluster_{name} {{\nlabel={heading}; color="#e3e6ec";\n{name} [shape=point, style=invis];'
-    for band in reversed(scene.bands):  # Graphviz stacks clusters from the bottom
+    for band in scene.bands:
         yield from _level(f"{name}_{LEVELS[band.rank]}", band, names)
     for box, parent in names.items():
         for child in box.children:
@@ -48,7 +54,7 @@ def _sentence(name: str, scene: Scene) -> Iterator[str]:
 
 
 def _level(name: str, band: Band, names: dict[Box, str]) -> Iterator[str]:
-    line, fill = _COLOURS[band.rank]
+    line, fill = _COLOURS.get(LEVELS[band.rank], _OTHER_COLOURS)
     places = sorted({place for detour in band.detours for box in detour for place in (box.left, box.right)})
     junctions = {place: f"{name}_{number}" for number, place in enumerate(places)}
     yield f"subgraph cluster_{name} {{\nlabel={_quoted(f'{LEVELS[band.rank]}: {band.caption}')};"
