@@ -88,20 +88,25 @@ def test_the_slider_prunes_a_dense_lattice(page, nlp):
     for key in (webdriver.Keys.HOME, webdriver.Keys.RIGHT, webdriver.Keys.END):
         page.find("[type=range]").send_keys(key)
         sizes.append(len(page.words(".box")))
-        assert (
-            page.texts("output")[0].endswith(" of 50,960 arcs") and page.texts("output")[0] in page.texts(".caption")[0]
-        )
+        [count] = page.texts("output")
+        assert count.endswith(" of 50,960 arcs") and count in page.texts(".caption")[0]
     assert sizes == [20, 20 + 2, 20 + 256]
+
+
+def test_the_best_path_stays_in_sight_and_only_the_picture_scrolls(page, nlp):
+    page.show(written(macaon_spacy.from_arcs([(0, 1, f"mot{at}", -at) for at in range(200)], nlp.vocab), "html"))
+    page.find("[type=range]").send_keys(webdriver.Keys.END)
+    [(window, content)] = page.each("html", "[box.clientHeight, box.scrollHeight]")
+    [title], [best] = (page.each(each, "box.getBoundingClientRect().top") for each in (".title", ".box.best"))
+    assert title < 0 < best < window == content
 
 
 def test_words_fit_their_boxes_and_lines_the_picture(page, nlp):
     page.show(written(nlp("MM. WWW aujourd'hui œuvrèrent à 12 345 € chez Wim@mmm.fr, 東京都庁舎 etc."), "html"))
     spare = page.each(".box text", "box.parentNode.querySelector('rect').getBBox().width - box.getBBox().width")
     assert len(spare) > 50 and min(spare) > 0
-    assert (
-        min(page.each("svg text", "box.ownerSVGElement.width.baseVal.value - box.getBBox().x - box.getBBox().width"))
-        > 0
-    )
+    spare = page.each("svg text", "box.ownerSVGElement.width.baseVal.value - box.getBBox().x - box.getBBox().width")
+    assert min(spare) > 0
 
 
 def test_the_file_turns_through_its_sentences(page, nlp):

@@ -93,13 +93,23 @@ if (!customElements.get("macaon-viewer")) {
       this.#slider.value =
         this.#wanted === null ? sentence.first : sentence.stops.findLastIndex((stop) => stop.alternatives <= this.#wanted);
       this.#draw();
-      this.#sheet.scrollLeft = 0;
+      this.#sheet.scrollTo(0, 0);
     }
 
     #draw() {
       const { shown, svg } = this.#sentence.stops[this.#slider.value];
+      const level = this.#depths().findIndex((depth) => depth >= 0);
       this.#sheet.innerHTML = svg; // svg.py has escaped the user's text
+      // Alternatives pile up on both sides of the best path, and would push it out of sight.
+      const [depth, height] = [this.#depths().at(level), this.#sheet.clientHeight];
+      if (depth < 0 || depth > height) this.#sheet.scrollTop += depth - height / 2;
       this.querySelector("output").value = `${figure(shown)} of ${figure(this.#sentence.total)} arcs`;
+    }
+
+    // How far under the top of the sheet each level's best path is.
+    #depths() {
+      const { top } = this.#sheet.getBoundingClientRect();
+      return [...this.#sheet.querySelectorAll(".wire.best")].map((path) => path.getBoundingClientRect().top - top);
     }
 
     #light(source) {
