@@ -16,6 +16,7 @@ from .strings cimport NONE, fill_none, has_alphanumeric
 cdef enum:
     MAX_REMEMBERED = 1_000_000  # options
     UNLISTED = -9  # log P(tag | word) for a tag that is imposed on a word
+    LISTED = -9  # the least log P(word) for an entry of the user's, so that it stands up to corrections and homophones
     CONTRADICTED = -50  # a compound against a tag that was given for one of its words
 
 
@@ -116,6 +117,7 @@ cdef class Options:
         for at in range(self.units.segments[unit].reading_start, self.units.segments[unit].reading_end):
             reading = self.units.readings[at]
             if reading.word == WHOLE and self.is_allowed(entry, self.units.strings.get(reading.tag)):
+                entry.log_probability = max(entry.log_probability, <double>LISTED)
                 self.add_listed_option(first, entry, self.units.strings.get(reading.tag), reading.weight)
         if <int>self.rows.size() > first:
             return 0

@@ -5,6 +5,7 @@ import sys
 import unicodedata
 
 import pytest
+from training import toy
 
 import macaon_spacy
 from macaon_spacy import MacaonError
@@ -13,7 +14,6 @@ from macaon_spacy.stages.settings import STAGES
 from macaon_spacy.stages.tokenizer import Tokenizer
 from macaon_spacy.training import sources
 from macaon_spacy.training.treebank import read_sentences
-from training import toy
 
 pytest.importorskip("pynini")
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.formats.graph import attributes_extra, check_size
+from macaon_spacy.formats.graph import check_size
 from macaon_spacy.formats.source import Item, Lines, Source, features, whole
-from macaon_spacy.lattice.building import TaggedArc, tagged_levels
+from macaon_spacy.lattice.building import TaggedArc, attributes_extra, tagged_levels
 from macaon_spacy.lattice.data import LatticeData
 
 

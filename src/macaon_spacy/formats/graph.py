@@ -1,6 +1,5 @@
 """From a reader's arcs to a lattice of words."""
 
-import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from math import nan
@@ -11,7 +10,7 @@ import numpy as np
 from macaon_spacy._kernels.graph import Automaton
 from macaon_spacy.errors import CycleError, MacaonError
 from macaon_spacy.formats.options import Options
-from macaon_spacy.lattice.building import ArcRow, Word, word_level
+from macaon_spacy.lattice.building import ArcRow, Word, attributes_extra, word_level
 from macaon_spacy.lattice.data import NOTHING, LatticeData
 from macaon_spacy.lattice.validation import COLUMNS, NONE, Rows
 
@@ -139,11 +138,6 @@ class WordGraph:
         for name, values in self._scores.items():
             scores[name][list(values)] = list(values.values())
         return word_lattice(automaton, list(self._words), np.array(self._times).reshape(-1, 2), scores, scales)
-
-
-def attributes_extra(attributes: Mapping[str, str]) -> str | None:
-    """A segment's `extra` for these attributes, which `Segment.attrs` and the XML then show."""
-    return json.dumps({".": {"attributes": dict(attributes)}}) if attributes else None
 
 
 def spoken(text: str) -> str | None:

@@ -4,11 +4,16 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from macaon_spacy._kernels.layout import Layout
 from macaon_spacy._kernels.level import Level
+from macaon_spacy._kernels.strings import glued
 from macaon_spacy._kernels.trace import Trace
+from macaon_spacy.lattice.additions import SOURCE
 from macaon_spacy.lattice.data import LatticeData
-from macaon_spacy.lattice.validation import LEX, MORPHO, NONE, SYNT
+from macaon_spacy.lattice.tables import Rank
+from macaon_spacy.lattice.validation import LEX, MORPHO, NONE, PRELEX, SYNT
 
 UD_TAGS = frozenset("ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split())
 OUTSIDE = "O"
@@ -70,6 +75,33 @@ class Analysis:
         """Of each token in `text`."""
         spans = self.layout.spans
         return [start for start, _ in spans], [end for _, end in spans]
+
+    @cached_property
+    def corrections(self) -> dict[int, str]:
+        """The form of each token that stands for another spelling."""
+        atoms = self.data.level(PRELEX)
+        if atoms is None:
+            return {}
+        table, tokens = Rank(atoms), np.flatnonzero(self.tokens["rank"] == PRELEX)
+        tokens = tokens[table.segments["extra"][self.tokens["segment"][tokens]] != NONE]
+        return {
+            token: table.strings[table.segment(atom).form] or ""
+            for token, atom in zip(tokens.tolist(), self.tokens["segment"][tokens].tolist(), strict=True)
+            if SOURCE in table.attributes(atom)
+        }
+
+    @cached_property
+    def corrected_text(self) -> str:
+        """`text` with the corrections. Words that were run together get a space between them."""
+        pieces, reached, (starts, ends) = list[str](), 0, self.starts_and_ends
+        for token, form in self.corrections.items():
+            gap = self.text[reached : starts[token]]
+            before = self.corrections.get(token - 1, "")
+            is_joined = not gap and before[-1:].isalnum() and form[:1].isalnum()
+            # An elision that gets its apostrophe back loses the space that stood for it.
+            pieces += [" " if is_joined else "" if before and glued(before, form) else gap, form]
+            reached = ends[token]
+        return "".join([*pieces, self.text[reached:]])
 
     def chunks(self) -> Iterator[Group]:
         """Outer chunks before the ones inside them."""

@@ -1,6 +1,7 @@
 """Makes levels out of what readers find."""
 
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Iterable, Mapping, Sequence
 from math import nan
 from typing import Any, NamedTuple
 
@@ -26,6 +27,11 @@ class TaggedArc(NamedTuple):
     feats: str = ""
     word_extra: str | None = None
     tag_extra: str | None = None
+
+
+def attributes_extra(attributes: Mapping[str, str]) -> str | None:
+    """A segment's `extra` for these attributes, which `Segment.attrs` and the XML then show."""
+    return json.dumps({".": {"attributes": dict(attributes)}}) if attributes else None
 
 
 def automaton_from(arcs: Sequence[ArcRow], states: int, start: int, final: int) -> Automaton:

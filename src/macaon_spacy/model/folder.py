@@ -1,30 +1,27 @@
 """A model is a folder of tables. Each is opened when first needed, once for the whole process."""
 
 from functools import lru_cache
+from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from macaon_spacy._kernels.agreement import Agreement
-from macaon_spacy._kernels.cascade import Cascade
-from macaon_spacy._kernels.lexer import Units
-from macaon_spacy._kernels.lexicon import Lexicon
-from macaon_spacy._kernels.ngrams import Ngrams
-from macaon_spacy._kernels.scanner import Scanner
-from macaon_spacy._kernels.transitions import Transitions
 from macaon_spacy.model.table import Table
 
 # The name of each table: its kind, and the kernel that runs it.
-TABLES: dict[str, tuple[str, Any]] = {
-    "sentences": ("scanner", Scanner),
-    "tokens": ("scanner", Scanner),
-    "units": ("units", Units),
-    "entries": ("units", Units),
-    "lexicon": ("lexicon", Lexicon),
-    "transitions": ("transitions", Transitions),
-    "agreement": ("agreement", Agreement),
-    "ngrams": ("ngrams", Ngrams),
-    "chunks": ("cascade", Cascade),
+TABLES = {
+    "sentences": ("scanner", "scanner.Scanner"),
+    "tokens": ("scanner", "scanner.Scanner"),
+    "patterns": ("patterns", "patterns.Patterns"),
+    "spelling_words": ("words", "words.Words"),
+    "spelling_rules": ("rewrites", "corrector.Rewrites"),
+    "units": ("units", "lexer.Units"),
+    "entries": ("units", "lexer.Units"),
+    "lexicon": ("lexicon", "lexicon.Lexicon"),
+    "transitions": ("transitions", "transitions.Transitions"),
+    "agreement": ("agreement", "agreement.Agreement"),
+    "ngrams": ("ngrams", "ngrams.Ngrams"),
+    "chunks": ("cascade", "cascade.Cascade"),
 }
 
 
@@ -33,7 +30,8 @@ class Resource:
 
     def __init__(self, name: str, table: Table) -> None:
         self.name, self.table = name, table
-        self.kernel = TABLES[name][1](table)
+        module, kernel = TABLES[name][1].split(".")
+        self.kernel: Any = getattr(import_module(f"macaon_spacy._kernels.{module}"), kernel)(table)
 
     @classmethod
     def from_bytes(cls, name: str, data: bytes, source: str) -> "Resource":

@@ -22,6 +22,9 @@ from macaon_spacy.lattice.validation import Rows
 
 VERSIONS = {
     "scanner": 1,
+    "patterns": 1,
+    "words": 1,
+    "rewrites": 1,
     "units": 1,
     "lexicon": 1,
     "transitions": 1,

@@ -48,7 +48,7 @@ def _covered(token: Token, analysis: Analysis) -> range:
 
 def corrected_text(doc: Doc) -> str:
     _, analysis = _analysed(doc)
-    return doc.text if analysis is None else analysis.text
+    return doc.text if analysis is None else analysis.corrected_text
 
 
 def words(token: Token) -> list[str]:
@@ -59,7 +59,7 @@ def words(token: Token) -> list[str]:
     parts = takewhile(
         lambda word: word.token == covered[0], map(analysis.words.__getitem__, range(first, len(analysis.words)))
     )
-    return [word.form for word in parts if word.form] or [token.text]
+    return [word.form for word in parts if word.form] or [analysis.corrections.get(covered[0], token.text)]
 
 
 def start_time(token: Token) -> float | None:

@@ -1,0 +1,43 @@
+"""Alternatives that a stage adds to the pre-lexical level, beside the tokens as they were written."""
+
+from collections.abc import Iterable, Sequence
+from operator import itemgetter
+from typing import NamedTuple
+
+from macaon_spacy._kernels.additions import with_additions
+from macaon_spacy._kernels.level import Level
+
+# The attribute of a token that stands for another spelling: it holds the tokens as they were written.
+SOURCE = "source"
+# That of a match of a local grammar, which holds its label.
+PATTERN = "pattern"
+# That of a token which is in no lexicon.
+UNKNOWN = "unknown"
+
+
+class NewToken(NamedTuple):
+    form: str
+    stype: str
+    start: float
+    end: float
+    extra: str | None = None
+    # The tokens that it dominates. With none, it is a token of the Doc wherever the tagger chooses it.
+    children: Sequence[int] = ()
+    # (word or WHOLE, tag, lemma)
+    readings: Sequence[tuple[int, str, str | None]] = ()
+
+
+class Addition(NamedTuple):
+    """A path between two states. Its weight must include that of the arcs which it stands for."""
+
+    sentence: int
+    source: int
+    target: int
+    weight: float
+    tokens: Sequence[NewToken]
+
+
+def added_to(atoms: Level, additions: Iterable[Addition], extras: dict[int, str] | None = None) -> Level:
+    """The level's own arcs come first, so they win ties. `extras` replaces the `extra` of some of its tokens."""
+    ordered = sorted(additions, key=itemgetter(0))
+    return with_additions(atoms, ordered, extras or {}) if ordered or extras else atoms
