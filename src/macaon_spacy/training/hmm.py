@@ -22,7 +22,8 @@ _OWN_ROW = 8.0  # occurrences of a history
 _CONTENT_TAGS = ("NOUN", "PROPN", "ADJ", "NUM", "X")
 _INFLECTED_TAGS = ("NOUN", "ADJ", "DET", "VERB", "VERB_PP")
 _CLASS_FEATURES = ("Gender", "Number", "Person")
-_SMOOTHING = 18.0
+_STATE_SMOOTHING = 18.0
+_TAG_SMOOTHING = 15.0
 
 # A tag, and a word's key or an inflection class.
 State = tuple[str, str]
@@ -52,10 +53,19 @@ def _inflection_class(tag: str, paradigm: Paradigm) -> str:
     return "".join("\t" + each for each in sorted(shared) if each.split("=")[0] in _CLASS_FEATURES)
 
 
-def _smoothed(counts: Rows, lower: Rows) -> Rows:
-    """Witten-Bell: the more kinds of event a history has seen, the more is left for the lower order."""
-    spare = _SMOOTHING * np.maximum(np.minimum(counts, 1).sum(axis=-1, keepdims=True), 1e-9)
+def _witten_bell(counts: Rows, lower: Rows, strength: float) -> Rows:
+    """The more kinds of event a history has seen, the more is left for the lower order."""
+    spare = strength * np.maximum(np.minimum(counts, 1).sum(axis=-1, keepdims=True), 1e-9)
     result: Rows = (counts + spare * lower) / (counts.sum(axis=-1, keepdims=True) + spare)
+    return result
+
+
+def _smoothed(counts: Rows, lower: Rows, tag: Rows) -> Rows:
+    """The next tag is smoothed apart from its state: its counts are dense enough to say that no noun follows *je*."""
+    of_tag = np.eye(int(tag.max()) + 1)[tag]
+    states = _witten_bell(counts, lower, _STATE_SMOOTHING)
+    tags = _witten_bell(counts @ of_tag, lower @ of_tag, _TAG_SMOOTHING)
+    result: Rows = states * (tags / (states @ of_tag))[..., tag]
     return result
 
 
@@ -79,9 +89,9 @@ def transitions(treebanks: list[Treebank], states: States, state_of: Callable[[s
 
     prior = after_tags.sum(axis=(0, 1)) + 0.5
     prior /= prior.sum()
-    given_tag = _smoothed(after_tags.sum(axis=0), prior)
-    given_tags = _smoothed(after_tags, given_tag)
-    given_state = _smoothed(after_tag_and_state.sum(axis=0), given_tag[tag])
+    given_tag = _smoothed(after_tags.sum(axis=0), prior, tag)
+    given_tags = _smoothed(after_tags, given_tag, tag)
+    given_state = _smoothed(after_tag_and_state.sum(axis=0), given_tag[tag], tag)
 
     rows, last_state = list(given_state), list(range(size))
     row_after = np.tile(np.arange(size), (size, 1))
@@ -89,11 +99,11 @@ def transitions(treebanks: list[Treebank], states: States, state_of: Callable[[s
         # The bigram of states, corrected by what the tag before changes for the trigram of tags.
         lower = given_state[second] * given_tags[first, tag[second]] / given_tag[tag[second]]
         row_after[tag == first, second] = len(rows)
-        rows.append(_smoothed(after_tag_and_state[first, second], lower / lower.sum()))
+        rows.append(_smoothed(after_tag_and_state[first, second], lower / lower.sum(), tag))
         last_state.append(second)
     for (first, second), counts in sorted(trigrams.items()):
         if _OWN_ROW <= counts.sum() < after_tag_and_state[tag[first], second].sum() - 1e-6:
-            rows.append(_smoothed(counts, rows[row_after[first, second]]))
+            rows.append(_smoothed(counts, rows[row_after[first, second]], tag))
             row_after[first, second] = len(rows) - 1
             last_state.append(second)
     arrays = {
