@@ -79,11 +79,15 @@ cdef class Strings:
         self.mask = len(slots) - 1
         return self
 
-    def arrays(self, str name):
+    def arrays(self, str name, bint is_searched=True):
+        """Strings that are only read by number need no index."""
+        cdef int nothing = NONE
         return {
             f"{name}.data": copied(self.data, self.offsets[self.size], "u1"),
             f"{name}.offsets": copied(self.offsets, (self.size + 1) * sizeof(int), "i4"),
-            f"{name}.slots": copied(self.slots, (self.mask + 1) * sizeof(int), "i4"),
+            f"{name}.slots": (
+                copied(self.slots, (self.mask + 1) * sizeof(int), "i4") if is_searched else copied(&nothing, 4, "i4")
+            ),
         }
 
     def __len__(self):

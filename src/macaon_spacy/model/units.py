@@ -56,5 +56,6 @@ def pack_units(units: Mapping[Words, Unit], contractions: Mapping[str, Mapping[s
         "halves": integers(labels.add(word) for casing in casings for word in casing),
         "also_whole": integers(each.get("also_whole", False) for each in contractions.values()),
     }
-    arrays |= words.arrays("words") | labels.arrays("labels") | interned(contractions).arrays("contractions")
+    arrays |= words.arrays("words") | labels.arrays("labels", is_searched=False)
+    arrays |= interned(contractions).arrays("contractions")
     return pack("units", arrays, contractions=contractions, **facts)
