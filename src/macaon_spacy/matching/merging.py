@@ -16,6 +16,9 @@ def merged(masses: Sequence[float], places: Sequence[Sequence[Place]]) -> list[l
     if len(masses) == 1:
         return [[0]]
     starts, ends = np.array(places).transpose(2, 0, 1)
+    by_start = np.argsort(starts[:, 0])
+    if (starts < ends).all() and (ends[by_start[:-1]] <= starts[by_start[1:]]).all():  # spares the quadratic loop
+        return [[copy] for copy in by_start.tolist()]
     # Rounded, so that of copies that are equally probable the earliest leads, whatever the last digits say.
     order = np.lexsort((starts[:, 0], -np.array(masses, "f4")))
     is_free, groups = np.ones(len(masses), bool), []
