@@ -1,7 +1,8 @@
 """Finding spoken words in lattices, against the best path alone: python benchmarks/search.py FOLDER
 
-The folder has lattices, NAME.slf.gz, and reference.tsv, whose lines start with a name and its words. The keywords are
-the content words of all the references, and each is looked for in every utterance. A hit is a keyword in an utterance.
+The folder has lattices, NAME.slf.gz, and reference.tsv: a name, the words spoken and the recogniser's own answer. The
+keywords are the content words of all the references, and each is looked for in every utterance. A hit is a keyword in
+an utterance.
 """
 
 import argparse
@@ -62,7 +63,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
-    references = dict(line.split("\t")[:2] for line in (folder / "reference.tsv").read_text("utf-8").splitlines())
+    lines = [line.split("\t") for line in (folder / "reference.tsv").read_text("utf-8").splitlines()]
+    references = {name: words for name, words, _ in lines}
     nlp = macaon_spacy.load("speech")
     heard = {name: next(macaon_spacy.read(folder / f"{name}.slf.gz", nlp.vocab)) for name in references}
     docs = dict(zip(heard, nlp.pipe(heard.values()), strict=True))
@@ -74,7 +76,9 @@ def main() -> None:
 
     print(f"{len(docs)} utterances, {len(keywords)} keywords, {len(spoken)} to find\n")
     print("| Searched | Recall | Precision | F1 |\n|---|---|---|---|")
-    print(row("the recogniser's best path", on_paths(docs, matcher, "prelex", 1), spoken))
+    answered = ((name, each.lower_) for name, _, answer in lines for each in nlp(answer) if each.lower_ in keywords)
+    print(row("the recogniser's own answer", answered, spoken))
+    print(row("the lattice's best path", on_paths(docs, matcher, "prelex", 1), spoken))
     print(row(f"its {PEER_PATHS} best paths", on_paths(docs, matcher, "prelex", PEER_PATHS), spoken))
     on_docs = ((name, doc[start].lower_) for name, doc in docs.items() for _, start, _ in matcher(doc))
     print(row("the Doc, after the speech profile", on_docs, spoken))

@@ -11,12 +11,15 @@ from macaon_spacy.formats.io import write_lattices
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice import serial
 from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.matching.finder import Finder
+from macaon_spacy.matching.query import Query
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.stages.profiles import STAGE_CLASSES
 from macaon_spacy.stages.tagger import Tagger
 
 TEXT = "L'oncle du maire a-t-il 12 500 pommes de terre ? Il les zorglube au fur et à mesure."
 STAGES = [stage() for stage in STAGE_CLASSES.values()]
+QUERY = Query("[lemma~e]+ <NP|PP>?", level=None, threshold=0, scale=1, by_place=False, limit=1000)
 RESCORER = Tagger(ngram_scale=0.5, agreement_scale=0.7)
 
 
@@ -55,6 +58,10 @@ def try_lattice(content):
     data = serial.from_bytes(content)
     use(data)
     analysed(data, STAGES[3:])
+    list(Finder(Lattice(data), QUERY).hits())
+    for sentence in Lattice(data):
+        best = sentence[sentence.levels[-1]].best()
+        best.expansions(2), [each.expansions(2, rivals=True) for each in best.segments[:2]]
 
 
 def users_of(name):

@@ -26,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
     add_inputs(parser)
     add_output(parser)
     add("--json", action="store_true", help="write each match as a JSON object")
-    add("-t", "--threshold", type=float, default=0.01, metavar="P", help="the least probability (default: 0.01)")
+    add("-t", "--threshold", type=float, default=0.0, metavar="P", help="the least probability (default: 0)")
     add("-m", "--max-count", type=int, metavar="N", help="only the N most probable matches of each text or utterance")
     add("--level", dest="searched_level", choices=LEVELS, help="the level to search (default: the highest)")
     add("--scale", type=float, default=1.0, help="the factor on its weights; below 1, rivals gain (default: 1)")

@@ -10,7 +10,7 @@ from macaon_spacy._kernels.occurrences import Occurrences, find
 from macaon_spacy._kernels.wordings import heaviest
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.lattice.lattice import Lattice
-from macaon_spacy.lattice.places import Places
+from macaon_spacy.lattice.places import Place, Places
 from macaon_spacy.matching.attributes import Need
 from macaon_spacy.matching.machine import Machine
 from macaon_spacy.matching.match import Match
@@ -69,7 +69,7 @@ class _SentenceSearch:
         self._finder, self._query, self._graph = finder, finder.query, graph
         self._sentence, self._tables = finder.lattice[sentence], finder.lattice._tables
         places = Places(self._tables, sentence)
-        self._places = Memo(lambda token: places.of(*rank_and_index(token)))
+        self._places = Memo[int, Place](lambda token: places.of(*rank_and_index(token)))
         self._floor = self._query.threshold * (1 - 10**-_DIGITS)
         self._allowance = _MAX_TOKENS
 

@@ -17,15 +17,17 @@ from macaon_spacy.stages.tokenizer import Tokenizer
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _OPERATOR = r"(?P<operator>[!?*+]|\{[^{}\s]*\})?"
 _BARE_WORD = r'[^\s\[\]<>"|]+'
+_CHOICE = rf"(?:{_QUOTED}|{_BARE_WORD})"
 _ELEMENTS = {
     "token": re.compile(rf'\[(?P<tests>(?:{_QUOTED}|[^\]["])*)\]{_OPERATOR}'),
     # A > before a digit compares, as in length>3.
     "chunk": re.compile(rf'<(?P<labels>[\w|-]+)(?P<tests>\s(?:{_QUOTED}|>=?\d|[^>"])*)?>{_OPERATOR}'),
-    "choice": re.compile(rf"{_BARE_WORD}(?:\|{_BARE_WORD})+"),
+    "choice": re.compile(rf"{_CHOICE}(?:\|{_CHOICE})+"),
     "quoted": re.compile(_QUOTED),
     "words": re.compile(rf"{_BARE_WORD}(?:\s+{_BARE_WORD}(?![^\s\[<\"]))*"),
 }
-_TEST = re.compile(rf'(?P<name>!?\w+)(?:(?P<relation>!?[=~]|[<>]=?)(?P<value>{_QUOTED}|[^\s"]+))?')
+_TEST = re.compile(rf'(?P<name>!?\w[\w|]*)(?:(?P<relation>!?[=~]|[<>]=?)(?P<value>{_QUOTED}|[^\s"]+))?')
+_FEATURE = re.compile(r"[A-Z][a-z]\w*")  # as UD spells them
 
 
 def parse(text: str) -> Pattern:
@@ -40,10 +42,12 @@ def parse(text: str) -> Pattern:
     for kind, found in _elements(text):
         with located(f"pattern, at {found[0]!r}"):
             if kind in ("token", "chunk"):
+                if found.string.startswith(tuple("!?*+{}"), found.end()):
+                    raise MacaonError("a second or unclosed operator follows; give one, such as ?, *, + or {1,3}")
                 label = predicate("CHUNK", str, {"IN": found["labels"].split("|")}) if kind == "chunk" else None
                 pattern.add(Test(tuple(_conditions(found["tests"] or "")), label), found["operator"] or "1")
             else:
-                _add_words(pattern, [_unquoted(found[0])] if kind == "quoted" else found[0].split("|"))
+                _add_words(pattern, [_unquoted(each) for each in re.findall(rf"{_QUOTED}|[^|]+", found[0])])
     if not pattern.tests:
         raise MacaonError("the pattern is empty; give words, or tests such as [pos=NOUN]")
     return pattern
@@ -80,7 +84,8 @@ def _conditions(tests: str) -> Iterator[Condition]:
 
 
 def _flag(name: str) -> Condition:
-    return condition("POS", name) if name in UD_TAGS else condition(name, True)
+    tags = name.split("|")
+    return condition("POS", {"IN": tags}) if UD_TAGS.intersection(tags) else condition(name, True)
 
 
 def _relation(name: str, relation: str, given: str) -> Condition:
@@ -89,7 +94,7 @@ def _relation(name: str, relation: str, given: str) -> Condition:
         return condition(name, {"REGEX": value})
     choices = [value] if given.startswith('"') else value.split("|")
     attribute = ATTRIBUTES.get(name.upper())
-    if attribute is None and relation == "=" and name[0].isupper() and not name.isupper():  # as UD spells features
+    if attribute is None and relation == "=" and _FEATURE.fullmatch(name):
         return condition("MORPH", {"INTERSECTS": [f"{name}={each}" for each in choices]})
     if attribute is not None and attribute.type is bool:
         raise MacaonError(f"{name} takes no value; write {name} or !{name}")

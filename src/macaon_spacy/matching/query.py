@@ -1,6 +1,7 @@
 """A pattern with the settings of its search, and what they ask of a lattice."""
 
 from collections.abc import Mapping, Sequence
+from math import inf
 from numbers import Integral, Real
 from typing import Any
 
@@ -36,11 +37,11 @@ class Query:
     ) -> None:
         if level is not None and level not in LEVELS:
             raise MacaonError(f"there is no level {level!r}; choose one of {', '.join(LEVELS)}")
-        if not (isinstance(threshold, Real) and 0 <= threshold <= 1):
+        if not _is_within(threshold, Real, 0, 1):
             raise MacaonError(f"threshold is {threshold!r}; give a probability from 0 to 1")
-        if not (isinstance(scale, Real) and 0 <= scale <= 1e6):
+        if not _is_within(scale, Real, 0, 1e6):
             raise MacaonError(f"scale is {scale!r}; give a factor from 0 to 1e6, such as 0.1")
-        if not (isinstance(limit, Integral) and limit > 0):
+        if not _is_within(limit, Integral, 1, inf):
             raise MacaonError(f"limit is {limit!r}; give a number of word sequences from 1 up")
         self.pattern = parse(pattern) if isinstance(pattern, str) else from_dicts(pattern)
         self.needs, self.rank = self.pattern.needs, None if level is None else LEVELS.index(level)
@@ -66,6 +67,11 @@ class Query:
             if level.rank < lowest or source is None or (need == Need.READINGS and _lacks_lemmas(source)):
                 raise MacaonError(f"the pattern tests {tested}, which the lattice lacks; run {stage} first")
         return level
+
+
+def _is_within(value: object, kind: type, least: float, most: float) -> bool:
+    number: Any = value
+    return isinstance(value, kind) and bool(least <= number <= most)
 
 
 def _lacks_lemmas(cats: Level) -> bool:
