@@ -1,5 +1,6 @@
 """Output that appears whole or not at all."""
 
+import errno
 import os
 import shutil
 from collections.abc import Iterator
@@ -9,10 +10,23 @@ from typing import BinaryIO
 
 from macaon_spacy.errors import MacaonError
 
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once the block ends without an error."""
+    try:
+        with _replacing(path) as stream:
+            yield stream
+    except OSError as error:
+        if error.errno not in _NO_ROOM:  # the block also reads, so other errors may be another file's
+            raise
+        raise MacaonError(f"{path}: cannot write it all ({error.strerror}); make room, or write elsewhere") from None
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[BinaryIO]:
     is_special = path.exists() and not path.is_file() and not path.is_dir()
     if is_special or path.parent.as_posix() in ("/dev", "/dev/fd"):  # a pipe or a device cannot be replaced
         with path.open("ab") as stream:

@@ -66,3 +66,13 @@ def test_commands_import_neither_spacy_nor_pynini():
     result = subprocess.run([sys.executable, "-c", code], input=b"Il dort.", capture_output=True, check=True)
     assert b"VERB" in result.stdout
     assert {b"spacy", b"thinc", b"pynini"}.isdisjoint(result.stderr.split())
+
+
+@pytest.mark.parametrize("redirection", ["<&-", ">&-"])
+def test_a_stream_that_was_never_open_gives_one_message(redirection):
+    result = subprocess.run(f"txt2macaon {redirection}", shell=True, input=b"Il dort.", capture_output=True)
+    assert (result.returncode, result.stderr.count(b"\n")) == (1, 1)
+
+
+def test_messages_never_join_the_output():
+    assert shell("txt2macaon -v 2>&-", TEXT) == shell("txt2macaon", TEXT)

@@ -1,3 +1,4 @@
+import errno
 import gzip
 import io
 import stat
@@ -58,3 +59,13 @@ def test_places_that_are_no_files(doc, tmp_path, name):
 def test_a_text_stream_is_refused(doc):
     with pytest.raises(MacaonError, match="binary stream"):
         macaon_spacy.write(doc, io.StringIO())
+
+
+def test_a_full_disk_names_the_file(doc, tmp_path):
+    def docs():
+        yield doc
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with pytest.raises(MacaonError, match=r"a\.xml: cannot write it all \(No space"):
+        macaon_spacy.write(docs(), tmp_path / "a.xml")
+    assert list(tmp_path.iterdir()) == []

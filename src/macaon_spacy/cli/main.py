@@ -15,6 +15,11 @@ def report(program: str, message: object) -> None:
     print(f"{program}: {message}", file=sys.stderr)
 
 
+def _drop_output() -> None:
+    """Or Python complains when it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def run(program: str, arguments: list[str]) -> int:
     def show_warning(message: object, *_: Any, **__: Any) -> None:
         report(program, f"warning: {message}")
@@ -27,7 +32,7 @@ def run(program: str, arguments: list[str]) -> int:
             status = execute(program, arguments)
         sys.stdout.flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains when it flushes at exit
+        _drop_output()
         return PIPE_CLOSED
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -36,12 +41,24 @@ def run(program: str, arguments: list[str]) -> int:
         return FAILED
     except (MacaonError, OSError) as error:
         report(program, error)
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _drop_output()
         return FAILED
     return status
+
+
+def _fill_closed_streams() -> None:
+    """Python has None for them. Using the stand-in of an input or an output is an error; messages just vanish."""
+    for name, access, mode in (("stdin", os.O_WRONLY, "r"), ("stdout", os.O_RDONLY, "w"), ("stderr", os.O_WRONLY, "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode, encoding="utf-8"))
 
 
 def main() -> int:
     """Every command starts here, and is told by the name under which it was called."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses them, and starting threads takes time
+    _fill_closed_streams()
     name = Path(sys.argv[0]).stem.removesuffix("-script")
     return run(name, sys.argv[1:])
