@@ -93,3 +93,8 @@ def test_a_named_format_wins():
 def test_binary_is_refused():
     with pytest.raises(MacaonError, match="binary"):
         read(b"un \0B\xd6\xfd\xb2~\x06\0\0\0vector\0\0\0\0")
+
+
+def test_kaldi_sausages_are_not_prose():
+    with pytest.raises(MacaonError, match="Kaldi's sausages"):
+        read("un [ 1 0.5 2 0.5 ] [ 3 1 ]\ndeux [ 0 1 ]\n")

@@ -63,7 +63,7 @@ def test_decomposed_accents_get_the_same_analysis(content):
 @pytest.mark.parametrize("format", ["macaon", "json"])
 def test_accents_decomposed_after_annotation_would_shift_offsets(format):
     for content in (SAMPLES[format], written(annotated("L'été arrive."), format)):
-        with pytest.raises(MacaonError, match="not fit"):
+        with pytest.raises(MacaonError, match=r"decomposed.*save the file as NFC"):
             read(unicodedata.normalize("NFD", content))
 
 

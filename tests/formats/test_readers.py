@@ -1,5 +1,6 @@
 """What each of the smaller formats means."""
 
+import io
 import json
 from math import log
 
@@ -9,6 +10,8 @@ from formats.samples import SAMPLES, SLF
 
 from macaon_spacy import MacaonError
 from macaon_spacy.formats import graph
+from macaon_spacy.formats.io import read_lattices
+from macaon_spacy.formats.options import Options
 
 BYTELOG = 1024 * log(1.0001)
 CASES = [
@@ -155,3 +158,39 @@ def test_a_weighting_that_cannot_apply_is_announced(format, option):
 def test_a_conllu_word_without_a_form():
     with pytest.raises(MacaonError, match="line 3: the word has no form"):
         read(SAMPLES["conllu"].replace("1\tle", "1\t", 1))
+
+
+@pytest.mark.parametrize("keys", [["1001"], ["1001", "1002"], ["0", "1"], ["un", "1"]])
+def test_the_keys_of_automata_may_be_numbers(keys):
+    found = read("".join(f"{key} \n0 1 le le 1\n1\n\n" for key in keys))
+    assert [(data.name, paths(data)) for data in found] == [(key, {"le": -1}) for key in keys]
+
+
+@pytest.mark.parametrize("content", ["0\n0 1 le le 1\n1\n", "0 1 le le 1\n\n1\n0\n", "0\n0 1 le le 1\n\n1\n"])
+def test_a_final_state_is_no_key(content):
+    assert paths(read_one(content, "fst")) == {"": 0, "le": -1}
+
+
+def test_vosk_results_before_a_cut_are_read():
+    found = read_lattices(io.BytesIO(b'{"text": "oui"}\n{"text": "no'), None, Options())
+    assert best(next(found)) == "oui"
+    with pytest.raises(MacaonError, match=r"line 2.*cannot parse the JSON"):
+        next(found)
+
+
+def test_a_labelled_corpus_does_not_pass_for_vosk_unnoticed():
+    with pytest.warns(UserWarning, match="without its key 'label'"):
+        assert best(read_one('{"text": "Il dort", "label": "calme"}')) == "Il dort"
+
+
+def test_an_unreadable_key_spoils_only_its_utterance():
+    errors, content = [], SLF.replace("=un", r"=caf\351") + SLF
+    found = read_lattices(io.BytesIO(content.encode()), None, Options(), errors.append)
+    assert [data.name for data in found] == ["un"]
+    assert [r"utterance caf\351" in str(error) for error in errors] == [True]
+
+
+@pytest.mark.parametrize("shape", ["{0}\n{0}", "[{0},{0}]"])
+def test_our_json_may_be_indented_or_in_a_list(shape):
+    content = shape.format(json.dumps(json.loads(SAMPLES["json"]), indent=2))
+    assert written(read(content), "json") == written(read(SAMPLES["json"] * 2), "json")

@@ -15,6 +15,7 @@ from macaon_spacy.lattice.data import LatticeData
 
 _Rows = list[tuple[int, list[str]]]
 _ARC = rf"\d+[ \t]+\d+([ \t]+[^ \t]+){{1,2}}([ \t]+{NUMBER})?"
+_NUMBERED_ENTRY = re.compile(r"\d[ \t]*+\n[ \t]*+\n\s*+\d++[ \t]*+\n[ \t]*+0[ \t]++\d++[ \t]++\S")
 _INFINITY = ("Infinity", "inf", "INF")
 
 
@@ -26,11 +27,21 @@ def detect(source: Source) -> bool:
     return (is_joined or is_begun) and source.mostly(rf"{_ARC}|\d+([ \t]+({NUMBER}|Infinity))?")
 
 
+def _starts_with_key(source: Source) -> bool:
+    """A number alone on the first line is a key if no line has that state, or if a second entry starts the same way."""
+    first, *others = map(fields_of, source.head_lines or [""])
+    if len(first) != 1 or not others or len(others[0]) < 3:
+        return False
+    return not any(first[0] in fields[:2] for fields in others) or bool(_NUMBERED_ENTRY.search(source.head))
+
+
 def read(source: Source) -> Iterator[Item]:
     labels, name, rows = LabelReader(source.options), None, _Rows()
+    is_archive, follows_blank = _starts_with_key(source), True
     for line, text in source.lines():
         fields = fields_of(text)
-        if len(fields) == 1 and not fields[0].isdigit():
+        may_be_number, follows_blank = follows_blank and (is_archive or name is not None), not fields
+        if len(fields) == 1 and (may_be_number or not fields[0].isdigit()):
             if rows or name is not None:
                 yield Item(name, partial(_lattice, rows, labels, source.options))
             name, rows = fields[0], []

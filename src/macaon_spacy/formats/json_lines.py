@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import partial
 from math import isnan, nan
@@ -12,7 +13,7 @@ import numpy as np
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.formats.graph import named_automaton
 from macaon_spacy.formats.json_markup import checked_leftovers, checked_markup
-from macaon_spacy.formats.json_values import checked, decode, finite, has_keys
+from macaon_spacy.formats.json_values import checked, decode, finite, has_keys, objects
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.source import Item, Source
 from macaon_spacy.lattice.analysis import Analysis, ud_tag
@@ -122,6 +123,10 @@ def _segment(data: LatticeData, table: Rank, index: int, firsts: dict[int, int])
 
 
 def read(source: Source) -> Iterator[Item]:
+    if re.match(r"\s*(\[|\{[ \t]*\n\s*\")", source.head):  # indented, or gathered in a list, as jq does
+        for count, content in enumerate(objects(source), 1):
+            yield Item(None, partial(_checked_content, f"object {count}", content))
+        return
     for line, text in source.lines():
         if text:
             yield Item(None, partial(_checked_line, line, text))
@@ -131,7 +136,11 @@ def _checked_line(line: int, text: str) -> LatticeData:
     content, end = decode(text.lstrip(), 0, line)
     if end < len(text.lstrip()):
         raise MacaonError(f"line {line}: text follows the lattice; put one on each line")
-    with located(f"line {line}"):
+    return _checked_content(f"line {line}", content)
+
+
+def _checked_content(place: str, content: Any) -> LatticeData:
+    with located(place):
         return checked(lambda: _Reader().lattice(content), "a lattice in macaon_spacy's JSON")
 
 
@@ -167,6 +176,8 @@ class _Reader:
             top = self._builders[rank].build(top)
         bounds = (0, *(int(sentence["end"]) for sentence in sentences))
         if list(bounds) != sorted(bounds) or bounds[-1] != len(text or "") or not isinstance(text, str | None):
+            if isinstance(text, str) and bounds[-1] == len(unicodedata.normalize("NFC", text)) != len(text):
+                raise MacaonError("the accents of the text were decomposed after it was written; save the file as NFC")
             raise ValueError("the offsets do not fit the text, which may have been edited")
         markup["ids"] = {str(at): str(each["id"]) for at, each in enumerate(sentences) if each["id"] != f"s{at + 1}"}
         scores = dict(zip(SCORES, np.array(self._scores, float).reshape(-1, len(SCORES)).T.copy(), strict=True))

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.options import flag
-from macaon_spacy.formats.source import Source
+from macaon_spacy.formats.source import NUMBER, Source
 from macaon_spacy.formats.symbols import is_symbol_table
 
 COMPRESSED = (".gz", ".bz2", ".xz")
+_SAUSAGE = rf"\S+ +\[( +\S+ +{NUMBER})+ +\]( +\[.*)?"
 
 
 class Format(NamedTuple):
@@ -73,6 +74,10 @@ def reader_for(source: Source, name: str | None, file_name: str) -> Any:
         raise MacaonError(f"it is binary; convert it to a text format, or name its encoding with {flag('encoding')}")
     if is_symbol_table(source):
         raise MacaonError(f"it is a symbol table, not a lattice; give it beside its lattice, with {flag('symbols')}")
+    if source.mostly(_SAUSAGE):
+        raise MacaonError(
+            "it holds Kaldi's sausages, which are not read; give the lattices that they were made from, as text"
+        )
     # A damaged lattice must not pass for prose: its extension sends it to the reader that can say what is wrong.
     return FORMATS[next((each for each in READ if _extension(file_name) in FORMATS[each].extensions), "text")].code
 

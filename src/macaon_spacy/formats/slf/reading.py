@@ -73,10 +73,18 @@ def read(source: Source) -> Iterator[Item]:
         count += 1
         key = source.numbered(count) if count > 1 else None
         if "UTTERANCE" in header.fields:
-            key = unescaped(header.fields["UTTERANCE"][1], source.options.encoding)
+            try:
+                key = unescaped(header.fields["UTTERANCE"][1], source.options.encoding)
+            except MacaonError as error:
+                yield Item(header.fields["UTTERANCE"][1], partial(_refused, error))
+                continue
         yield Item(key, partial(reader.lattice, block, header))
     if not count and source.head_lines:
         raise MacaonError("there is no main lattice; the file may be cut off, so write it again")
+
+
+def _refused(error: MacaonError) -> LatticeData:
+    raise error
 
 
 class _Header:
