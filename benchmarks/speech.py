@@ -46,9 +46,8 @@ def main() -> None:
     peer_seconds, peer_megabytes = costs["peer"]
     print("| Work | Seconds | Times the peer | Peak MB | Times the peer |\n|---|---|---|---|---|")
     for name, (seconds, megabytes) in costs.items():
-        print(
-            f"| {name} | {seconds:.1f} | {seconds / peer_seconds:.2f} | {megabytes:.0f} | {megabytes / peer_megabytes:.2f} |"
-        )
+        time = f"{seconds:.1f} | {seconds / peer_seconds:.2f}"
+        print(f"| {name} | {time} | {megabytes:.0f} | {megabytes / peer_megabytes:.2f} |")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The text profile against two spaCy pipelines, in one process: python benchmarks/speed.py TREEBANK.conllu
+"""A profile against two spaCy pipelines, in one process: python benchmarks/speed.py TREEBANK.conllu
 
 Needs `pip install fr-core-news-sm`. Sentences are joined ten to a text. A turn runs each pipeline once,
 so that all meet the same load on the machine; the first turn is the cold one.
@@ -30,11 +30,13 @@ def seconds(nlp: Language, texts: list[str]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("treebank", type=Path)
-    sentences = re.findall(r"^# text = (.*)", parser.parse_args().treebank.read_text(encoding="utf-8"), re.MULTILINE)
+    parser.add_argument("--profile", default="text")
+    arguments = parser.parse_args()
+    sentences = re.findall(r"^# text = (.*)", arguments.treebank.read_text(encoding="utf-8"), re.MULTILINE)
     texts = [" ".join(sentences[at : at + 10]) for at in range(0, len(sentences), 10)]
-    own = macaon_spacy.load()
+    own = macaon_spacy.load(arguments.profile)
     pipelines = {
-        "macaon_spacy, text profile": own,
+        f"macaon_spacy, {arguments.profile} profile": own,
         "fr_core_news_sm without parser and NER": spacy.load("fr_core_news_sm", exclude=["parser", "ner"]),
         "spaCy's French tokenizer alone": spacy.blank("fr"),
     }
@@ -46,9 +48,8 @@ def main() -> None:
     for at, name in enumerate(pipelines):
         cold, *warm = (turn[at] / turn[0] for turn in turns)
         rate = tokens / statistics.median(turn[at] for turn in turns[1:])
-        print(
-            f"| {name} | {rate:,.0f} | {statistics.median(warm):.2f} ({min(warm):.2f} to {max(warm):.2f}) | {cold:.2f} |"
-        )
+        ratio = f"{statistics.median(warm):.2f} ({min(warm):.2f} to {max(warm):.2f})"
+        print(f"| {name} | {rate:,.0f} | {ratio} | {cold:.2f} |")
 
 
 if __name__ == "__main__":

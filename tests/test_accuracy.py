@@ -4,6 +4,8 @@ import importlib
 
 import pytest
 
+import macaon_spacy
+
 FLOORS = {
     "tagging": {
         "sequoia.tokens": 99.6,
@@ -19,6 +21,8 @@ FLOORS = {
     "cases": {"passed": 85},
     "chunks": {"sound": 95, "links": 96},
 }
+NOISY_FLOORS = {"repaired": 91, "none.pos": 97.2, "lower.pos": 96.5, "upper.pos": 95.5, "unaccented.pos": 96}
+NOISY_FLOORS |= {f"{kind}.lemma": 95 for kind in ("lower", "upper", "unaccented")}
 
 
 @pytest.fixture
@@ -31,6 +35,13 @@ def measure(shared, monkeypatch):
 def test_text(name, measure, nlp, shared):
     figures = getattr(measure, name)(nlp, shared / "corpora", "dev")
     assert {key: figures[key] for key, floor in FLOORS[name].items() if figures[key] < floor} == {}
+
+
+def test_noisy_text(measure, shared):
+    noisy = macaon_spacy.load("noisy")
+    figures = measure.typos(noisy, shared / "corpora", "dev") | measure.damaged(noisy, shared / "corpora", "dev")
+    assert figures["harmed"] <= 0.2
+    assert {key: figures[key] for key, floor in NOISY_FLOORS.items() if figures[key] < floor} == {}
 
 
 def test_word_errors_on_real_lattices(measure, speech, shared):

@@ -17,7 +17,7 @@ from macaon_spacy.model.folder import Resource
 from macaon_spacy.stages.profiles import STAGE_CLASSES
 from macaon_spacy.stages.tagger import Tagger
 
-TEXT = "L'oncle du maire a-t-il 12 500 pommes de terre ? Il les zorglube au fur et à mesure."
+TEXT = "L'oncle du maire a-t-il 12 500 pommes de terre ? Il les zorglube ete unchat au fur et à mesure."
 STAGES = [stage() for stage in STAGE_CLASSES.values()]
 QUERY = Query("[lemma~e]+ <NP|PP>?", level=None, threshold=0, scale=1, by_place=False, limit=1000)
 RESCORER = Tagger(ngram_scale=0.5, agreement_scale=0.7)
@@ -57,7 +57,7 @@ def use(data):
 def try_lattice(content):
     data = serial.from_bytes(content)
     use(data)
-    analysed(data, STAGES[3:])
+    analysed(data, STAGES[-3:])
     list(Finder(Lattice(data), QUERY).hits())
     for sentence in Lattice(data):
         best = sentence[sentence.levels[-1]].best()

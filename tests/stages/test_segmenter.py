@@ -11,6 +11,7 @@ from macaon_spacy.stages.segmenter import Segmenter
 CASES = [
     "Il pleut. ¦Tu viens ? ¦Non ! ¦Bon… ¦Tant pis.",
     "Sois sage !!! ¦Compris ?! ¦Bien.",
+    "IL DIT QU'IL PART À LYON ET QUE J'AI TORT. ¦SOIT.",
     "Il hésita... et partit.",
     "Oh ! la belle bleue !",
     "Il pleut.¦Nous rentrons.",

@@ -10,9 +10,10 @@ from training import toy
 import macaon_spacy
 from macaon_spacy import MacaonError
 from macaon_spacy.model.folder import open_resource, shipped
-from macaon_spacy.stages.settings import STAGES
+from macaon_spacy.stages.profiles import profile_settings
 from macaon_spacy.stages.tokenizer import Tokenizer
 from macaon_spacy.training import sources
+from macaon_spacy.training.build import RULE_TABLES
 from macaon_spacy.training.treebank import read_sentences
 
 pytest.importorskip("pynini")
@@ -24,11 +25,14 @@ def folder(tmp_path_factory):
 
 
 def test_a_model_from_a_toy_treebank_runs_the_whole_chain(folder):
-    nlp = macaon_spacy.load(config={"components": {name: {"model": str(folder)} for name in STAGES}})
-    doc = nlp("le chat lance la lance. Il porte le pain de mie.")
+    nlp = macaon_spacy.load(
+        "noisy", config={"components": {name: {"model": str(folder)} for name in profile_settings("noisy")}}
+    )
+    doc = nlp("le cht lance la lance. Il porte le pain de mie.")
     assert [(token.pos_, token.lemma_) for token in doc[2:5]] == [("VERB", "lancer"), ("DET", "le"), ("NOUN", "lance")]
     assert doc[2].morph.get("Person") == ["3"]
-    assert [chunk.text for chunk in doc.noun_chunks][:2] == ["le chat", "la lance"]
+    assert [chunk.text for chunk in doc.noun_chunks][:2] == ["le cht", "la lance"]
+    assert doc[1].lemma_ == "chat"
     assert "pain de mie" in {segment.form for segment in doc._.lattice[1]["lex"].segments}
 
 
@@ -72,14 +76,13 @@ def test_a_bad_treebank_line_is_named(tmp_path):
 
 @pytest.mark.skipif(unicodedata.unidata_version != "14.0.0", reason="the tables hold the classes of Unicode 14")
 def test_the_shipped_grammar_tables_come_from_the_shipped_rules():
-    from macaon_spacy.grammar.characters import compile_scanner
     from macaon_spacy.grammar.chunks import compile_cascade
 
-    for name in ("sentences", "tokens", "chunks"):
-        rules = shipped("grammars", f"{name}.rules").read_text()
-        tags = list(open_resource(None, "lexicon").kernel.tags)
-        compiled = compile_cascade(rules, tags) if name == "chunks" else compile_scanner(rules)
-        assert compiled == shipped("fr", f"{name}.bin").read_bytes(), f"rebuild the model: {name}.rules has changed"
+    tags = list(open_resource(None, "lexicon").kernel.tags)
+    compilers = RULE_TABLES | {"chunks": ("chunks.rules", lambda rules: compile_cascade(rules, tags))}
+    for name, (file, compile_rules) in compilers.items():
+        compiled = compile_rules(shipped("grammars", file).read_text())
+        assert compiled == shipped("fr", f"{name}.bin").read_bytes(), f"rebuild the model: {file} has changed"
 
 
 def test_the_model_is_small_and_ships_with_its_licences():

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from macaon_spacy.training import sources
 from macaon_spacy.training.build import train
+from macaon_spacy.training.spelling import SpellingSources
 
 MODELS = Path(__file__).resolve().parents[2] / "models"
 MASCULINE, FEMININE = "Gender=Masc|Number=Sing", "Gender=Fem|Number=Sing"
@@ -45,6 +46,8 @@ DELA = "pain de mie,.N+NDN+z1:ms\nlave\\-linge,.N+VN:ms:mp\nmange,manger.V+z1:P1
 GRAMMARS = {
     "sentences": 'break -> "." / space upper\n',
     "tokens": 'word -> (upper | lower)+ ("-" lower+)*\npunct -> punctuation\n',
+    "patterns": "number -> digit+\n",
+    "spelling": '8 1 "" -> X\n',
     "chunks": "NP -> DET ^NOUN\n",
 }
 
@@ -76,7 +79,8 @@ def build(folder):
     recipe["contractions"] = {"du": recipe["contractions"]["du"]}
     entries = lefff() + list(sources.read_dela(DELA.encode()))
     frequencies = dict.fromkeys(("le", "chat", "porte", "lance", "mange"), 1e-4)
-    for name, resource in train(recipe, folder, folder, entries, frequencies).items():
+    spelling = SpellingSources(["lancer"], ["anti"], ["né"])
+    for name, resource in train(recipe, folder, folder, entries, frequencies, spelling).items():
         resource.table.save(folder / f"{name}.bin")
     return folder
 

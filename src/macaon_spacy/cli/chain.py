@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
 from macaon_spacy.cli.arguments import add_settings, given
+from macaon_spacy.model.folder import profile_names
 from macaon_spacy.stages.settings import STAGES
 
 if TYPE_CHECKING:
@@ -28,7 +29,8 @@ def profile(name: str) -> dict[str, dict[str, Any]]:
 
 def add_profile(parser: ArgumentParser, default: str | None = "text") -> None:
     otherwise = default or "speech for a lattice, else text"
-    parser.add_argument("--profile", default=default, help=f"text or speech (default: {otherwise})")
+    names = ", ".join(profile_names())
+    parser.add_argument("--profile", default=default, help=f"{names} (default: {otherwise})")
 
 
 def add_tagger_settings(parser: ArgumentParser) -> None:

@@ -1,12 +1,15 @@
 """What SxPipe's DAG and UDAG share: forms, and the comments that list a form's source tokens."""
 
 import re
+from bisect import bisect_left, bisect_right
 from html import escape
+from math import inf
 
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.flat import Flat, FlatArc, key
 from macaon_spacy.formats.graph import WordGraph
-from macaon_spacy.lattice.validation import PRELEX
+from macaon_spacy.lattice.additions import PATTERN, SOURCE, UNKNOWN
+from macaon_spacy.lattice.validation import LEX, PRELEX
 
 EMPTY = "_EPSILON"
 _RESERVED = re.compile(r"[{}%\\()|\[\]?*+]")
@@ -42,23 +45,60 @@ class Labels:
     def __init__(self, flat: Flat, sentence_number: int) -> None:
         self._flat, self._sentence_number = flat, sentence_number
         self._atoms = flat.tables.ranks.get(PRELEX)
+        indices = self._atoms.segments_of(flat.sentence) if self._atoms else range(0)
+        self._attributes = {index: self._atoms.attributes(index) for index in indices if self._atoms}
+        written = [index for index, each in self._attributes.items() if SOURCE not in each and PATTERN not in each]
+        self._numbers = {index: number for number, index in enumerate(written, 1)}
+        self._by_start = sorted((self._atoms.segment(index).start, index) for index in written if self._atoms)
+        # A match of one token makes no lexical unit of its own.
+        self._matches = {
+            children[0].segment: each[PATTERN]
+            for index, each in self._attributes.items()
+            if self._atoms and PATTERN in each and len(children := self._atoms.best_sequence(index)) == 1
+        }
 
     def of(self, arc: FlatArc) -> str:
         if arc.word is None:
             return EMPTY
-        is_special = arc.word.startswith("_") and arc.word != EMPTY and " " not in arc.word  # such as _TIME
-        form = key(protected(arc.word) if is_special else protected(arc.word).replace("_", r"\_"))
-        leaves = [
-            leaf.segment for leaf in self._flat.tables.descend(self._flat.rank, arc.segment) if leaf.rank == PRELEX
-        ]
-        comment = " ".join(dict.fromkeys(map(self._token, leaves)))
+        tables = self._flat.tables
+        leaves = [leaf.segment for leaf in tables.descend(self._flat.rank, arc.segment) if leaf.rank == PRELEX]
+        comment = " ".join(dict.fromkeys(self._token(token) for leaf in leaves for token in self._sources(leaf)))
+        form = self._special_form(arc, leaves) or _escaped(arc.word)
         return f"{{{comment}}} {form}" if comment else form
 
-    def _token(self, index: int) -> str:
+    def _special_form(self, arc: FlatArc, leaves: list[int]) -> str | None:
+        """_DATE for a match of a local grammar, _uw or _Uw for an unknown word, anti-_ and _-né for affixes."""
+        unit = next(self._flat.tables.descend(self._flat.rank, arc.segment, lambda rank: rank <= LEX))
+        label = self._flat.tables.ranks[unit.rank].attributes(unit.segment).get(PATTERN)
+        if label := label or (self._matches.get(leaves[0]) if unit.rank == LEX and len(leaves) == 1 else None):
+            return "_" + key(protected(label.upper()))
+        if len(leaves) != 1 or self._atoms is None or arc.word is None:
+            return None
+        if UNKNOWN in self._attributes[leaves[0]]:
+            return "_Uw" if arc.word[:1].isupper() else "_uw"
+        stype = self._atoms.strings[self._atoms.segment(leaves[0]).stype]
+        return {"prefix": _escaped(arc.word) + "_", "suffix": "_" + _escaped(arc.word)}.get(stype or "")
+
+    def _sources(self, leaf: int) -> list[int]:
+        """The written tokens that a correction stands for, if the lattice still has them."""
         assert self._atoms is not None
-        given = self._atoms.attributes(index).get("tokens")
+        if leaf in self._numbers:
+            return [leaf]
+        start, end, *_ = self._atoms.segment(leaf)
+        first = max(0, bisect_right(self._by_start, (start, inf)) - 1)
+        near = self._by_start[first : bisect_left(self._by_start, (end, -1))]
+        return [index for _, index in near if self._atoms.segment(index).end > start] or [leaf]
+
+    def _token(self, index: int) -> str:
+        attributes = self._attributes[index]
+        given = attributes.get("tokens")
         if given is not None and not re.search(r"[{}\n]", given):
             return given
-        number = index - self._atoms.segments_of(self._flat.sentence).start + 1
-        text = " ".join(escape(self._flat.tables.form(PRELEX, index), quote=False).split())
+        number = self._numbers.setdefault(index, len(self._numbers) + 1)
+        text = " ".join(escape(attributes.get(SOURCE) or self._flat.tables.form(PRELEX, index), quote=False).split())
         return f'<F id="E{self._sentence_number}F{number}">{protected(text)}</F>'
+
+
+def _escaped(word: str) -> str:
+    is_special = word.startswith("_") and word != EMPTY and " " not in word  # such as _TIME
+    return key(protected(word) if is_special else protected(word).replace("_", r"\_"))

@@ -48,7 +48,7 @@ def _lattice(lines: Lines, options: Options) -> LatticeData:
         label = text[first.end() : len(text) - last.end()] if first and last else ""
         at = comment_end(label, 0, line) if label.startswith("{") else 0
         form, _, annotation = label[at:].strip(" \t").partition(" [|")
-        if not (first and last and form):
+        if not (first and last and form) or form.startswith('"{<F'):  # the second is a spreadsheet's quoting
             raise MacaonError(f"line {line}: expected a state, a form and a state; correct the line")
         is_quoted = len(form) > 2 and form[0] == form[-1] and form[0] in "'\""
         states += [whole(first[1], line), whole(last[1][::-1], line)]

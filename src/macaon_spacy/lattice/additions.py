@@ -1,11 +1,19 @@
 """Alternatives that a stage adds to the pre-lexical level, beside the tokens as they were written."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
+import numpy as np
+
 from macaon_spacy._kernels.additions import with_additions
+from macaon_spacy._kernels.graph import Automaton
 from macaon_spacy._kernels.level import Level
+from macaon_spacy._kernels.prune import with_automata
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.search import automata
+from macaon_spacy.lattice.tables import Rank
+from macaon_spacy.lattice.validation import NONE
 
 # The attribute of a token that stands for another spelling: it holds the tokens as they were written.
 SOURCE = "source"
@@ -41,3 +49,22 @@ def added_to(atoms: Level, additions: Iterable[Addition], extras: dict[int, str]
     """The level's own arcs come first, so they win ties. `extras` replaces the `extra` of some of its tokens."""
     ordered = sorted(additions, key=itemgetter(0))
     return with_additions(atoms, ordered, extras or {}) if ordered or extras else atoms
+
+
+def without_corrections(atoms: Level, is_right: Callable[[str], bool]) -> Level:
+    """Less the tokens that respell a word, given in lower case, that is right as it is. Other capitals stay."""
+    table = Rank(atoms)
+    unwanted = [
+        index
+        for index in np.flatnonzero(table.segments["extra"] != NONE).tolist()
+        if is_right(source := table.attributes(index).get(SOURCE, "").lower())
+        and source != (table.strings[table.segment(index).form] or "").lower()
+    ]
+    kept = []
+    for automaton in automata(atoms) if unwanted else ():
+        arcs = automaton.arcs[~np.isin(automaton.arcs["segment"], unwanted)]
+        try:
+            kept.append(Automaton.from_arcs(arcs, automaton.states, 0, automaton.states - 1))
+        except MacaonError:  # pruning has left only the correction
+            kept.append(automaton)
+    return with_automata(atoms, kept) if unwanted else atoms

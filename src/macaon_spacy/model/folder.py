@@ -46,6 +46,10 @@ def shipped(*parts: str) -> Path:
     return Path(str(files("macaon_spacy._french")), *parts)
 
 
+def profile_names() -> list[str]:
+    return sorted(path.stem for path in shipped("configs").glob("*.cfg"))
+
+
 def open_resource(folder: str | Path | None, name: str) -> Resource:
     """The table of that name in `folder`, or in the shipped model."""
     path = (shipped("fr") if folder is None else Path(folder)) / f"{name}.bin"

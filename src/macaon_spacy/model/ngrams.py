@@ -38,7 +38,8 @@ class Spelling(NamedTuple):
 
 
 def _fixed(logs: Rows) -> Rows:
-    return np.clip(np.round(256 * logs), -32767, 32767).astype("<i2")
+    fixed: Rows = np.clip(np.round(256 * logs), -32767, 32767).astype("<i2")
+    return fixed
 
 
 class _Trie:

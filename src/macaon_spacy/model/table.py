@@ -111,6 +111,11 @@ class Table:
         self.require(type(self.facts.get(name)) is int and 0 <= self.facts[name] < 2**31, name)
         return int(self.facts[name])
 
+    def texts(self, name: str) -> list[str]:
+        texts = self.facts.get(name)
+        self.require(isinstance(texts, list) and all(isinstance(each, str) for each in texts), name)
+        return list(self.facts[name])
+
     def values(self, name: str, kind: str, length: int | None = None) -> Rows:
         found = self.length(name)
         array = self._arrays[name]

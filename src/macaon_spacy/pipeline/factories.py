@@ -39,6 +39,8 @@ def _register(stage: str) -> Callable[..., Any]:
 
 make_segmenter = _register("maca_segmenter")
 make_tokenizer = _register("maca_tokenizer")
+make_patterns = _register("maca_patterns")
+make_speller = _register("maca_speller")
 make_lexer = _register("maca_lexer")
 make_tagger = _register("maca_tagger")
 make_anamorph = _register("maca_anamorph")

@@ -4,8 +4,10 @@ from pathlib import Path
 from typing import cast
 
 from macaon_spacy._kernels.lexer import group
+from macaon_spacy._kernels.strings import Strings
+from macaon_spacy.lattice.additions import without_corrections
 from macaon_spacy.lattice.data import LatticeData
-from macaon_spacy.lattice.validation import LEX, PRELEX
+from macaon_spacy.lattice.validation import LEX, NONE, PRELEX
 from macaon_spacy.model.folder import Resource, open_resource
 from macaon_spacy.model.units import pack_units
 from macaon_spacy.stages.entries import Entry, UnitMaker, check_entry, read_entries
@@ -50,5 +52,8 @@ class Lexer(Stage):
         return data if Tokenizer.is_done(data) else cast(Tokenizer, self._feeder).segmenting(data)
 
     def _run(self, data: LatticeData) -> LatticeData:
-        model, user = self.resource("units").kernel, self.resource("entries").kernel
-        return self._with_level(data, group(required_level(data, PRELEX), model, user, self._is_caseless(data)))
+        atoms, model, user = required_level(data, PRELEX), self.resource("units"), self.resource("entries")
+        if user.table.facts["entries"]:
+            words = Strings.mapped(user.table, "words")
+            atoms = without_corrections(atoms, lambda word: words.index(word) != NONE)
+        return self._with_level(data, group(atoms, model.kernel, user.kernel, self._is_caseless(data)))

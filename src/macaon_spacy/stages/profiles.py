@@ -6,21 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.model.folder import shipped
+from macaon_spacy.model.folder import profile_names, shipped
 from macaon_spacy.stages.anamorph import Anamorph
 from macaon_spacy.stages.chunker import Chunker
 from macaon_spacy.stages.lexer import Lexer
+from macaon_spacy.stages.patterns import Patterns
 from macaon_spacy.stages.segmenter import Segmenter
+from macaon_spacy.stages.speller import Speller
 from macaon_spacy.stages.stage import Stage
 from macaon_spacy.stages.tagger import Tagger
 from macaon_spacy.stages.tokenizer import Tokenizer
 
-_CLASSES: tuple[type[Stage], ...] = (Segmenter, Tokenizer, Lexer, Tagger, Anamorph, Chunker)
+_CLASSES: tuple[type[Stage], ...] = (Segmenter, Tokenizer, Patterns, Speller, Lexer, Tagger, Anamorph, Chunker)
 STAGE_CLASSES = {stage.name: stage for stage in _CLASSES}
-
-
-def profile_names() -> list[str]:
-    return sorted(path.stem for path in shipped("configs").glob("*.cfg"))
 
 
 def profile_path(profile: str) -> Path:

@@ -36,10 +36,24 @@ SCALES = (
     Setting("word_bonus", float, 0.0, "a score added for each token"),
 )
 _ARPA = Setting("arpa", str | None, None, "a word n-gram model in ARPA format, instead of the model's")
+_THRESHOLD = Setting("threshold", float, 16.0, "the highest cost of a correction")
 
 STAGES = {
     "maca_segmenter": Description("cut text into sentences", (_MODEL, _RULES), ("token.is_sent_start", "doc.sents")),
     "maca_tokenizer": Description("cut sentences or words into typed tokens", (_MODEL, _RULES, *_LIMITS)),
+    "maca_patterns": Description(
+        "find dates, addresses and other patterns",
+        (
+            _MODEL,
+            Setting("rules", str | None, None, "a rule file, in addition to the model's grammars"),
+            Setting("without", str | None, None, "labels whose rules in the model are switched off, with commas"),
+            *_LIMITS,
+        ),
+        ("doc.spans",),
+    ),
+    "maca_speller": Description(
+        "add corrections, accents and capitals as alternatives", (_MODEL, _RULES, _THRESHOLD, *_LIMITS)
+    ),
     "maca_lexer": Description("group tokens into lexical units", (_MODEL, _ENTRIES, _CASELESS, *_LIMITS)),
     "maca_tagger": Description(
         "tag lexical units", (_MODEL, *SCALES, _ARPA, _CASELESS, *_LIMITS), ("token.pos", "token.tag")

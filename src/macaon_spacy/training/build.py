@@ -14,9 +14,11 @@ from macaon_spacy.decoding import read_text
 from macaon_spacy.errors import located
 from macaon_spacy.grammar.characters import compile_scanner
 from macaon_spacy.grammar.chunks import compile_cascade
+from macaon_spacy.grammar.patterns import compile_patterns
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.model.units import pack_units
 from macaon_spacy.plain import plain
+from macaon_spacy.spelling.rules import compile_rewrites
 from macaon_spacy.stages.entries import UnitMaker
 from macaon_spacy.stages.segmenter import Segmenter
 from macaon_spacy.stages.spellings import Spellings
@@ -28,9 +30,17 @@ from macaon_spacy.training.hmm import transitions
 from macaon_spacy.training.lexicon import LexiconBuilder
 from macaon_spacy.training.paradigms import Paradigms
 from macaon_spacy.training.sources import SourceEntry
+from macaon_spacy.training.spelling import SpellingSources, words_table
 from macaon_spacy.training.treebank import Treebank, read_sentences
 from macaon_spacy.training.vocabulary import Vocabulary
 
+# The tables that come from a rule file alone.
+RULE_TABLES = {
+    "sentences": ("sentences.rules", compile_scanner),
+    "tokens": ("tokens.rules", compile_scanner),
+    "patterns": ("patterns.rules", compile_patterns),
+    "spelling_rules": ("spelling.rules", compile_rewrites),
+}
 _log = logging.getLogger(__name__)
 
 
@@ -38,10 +48,12 @@ def build(recipe_folder: Path, corpora: Path, downloads: Path, output: Path) -> 
     recipe = tomllib.loads(read_text(recipe_folder / "recipe.toml"))
     content = {name: sources.fetch(**source, downloads=downloads) for name, source in recipe["sources"].items()}
     frequencies = sources.read_frequencies(content["frequencies"])
-    lefff, dela = list(sources.read_lefff(content["lefff"])), sources.read_dela(content["dela"])
+    lefff, dela = list(sources.read_lefff(content["lefff"])), list(sources.read_dela(content["dela"]))
     entries = list(_with_ligatures(_merged(lefff, dela, frequencies), recipe["ligatures"]))
+    entries += _reformed(entries, recipe["reformed"], frequencies)
+    spelling = SpellingSources([entry.form for entry in dela], *sources.read_affixes(content["lefff"]))
     with threadpool_limits(1):  # sums must not depend on the number of cores
-        resources = train(recipe, recipe_folder / "grammars", corpora, entries, frequencies)
+        resources = train(recipe, recipe_folder / "grammars", corpora, entries, frequencies, spelling)
     output.mkdir(parents=True, exist_ok=True)
     for name, resource in resources.items():
         resource.table.save(output / f"{name}.bin")
@@ -54,6 +66,7 @@ def train(
     corpora: Path,
     entries: list[SourceEntry],
     frequencies: Mapping[str, float],
+    spelling: SpellingSources,
 ) -> dict[str, Resource]:
     made: dict[str, Resource] = {}
 
@@ -61,9 +74,9 @@ def train(
         made[name] = Resource.from_bytes(name, table, name)
         _log.info("%s: %d bytes", name, len(table))
 
-    for name in ("sentences", "tokens"):
-        with located(grammars / f"{name}.rules"):
-            add(name, compile_scanner(read_text(grammars / f"{name}.rules")))
+    for name, (file, compile_rules) in RULE_TABLES.items():
+        with located(grammars / file):
+            add(name, compile_rules(read_text(grammars / file)))
     segmenter, tokenizer = Segmenter(), Tokenizer()
     segmenter.resources["sentences"], tokenizer.resources["tokens"] = made["sentences"], made["tokens"]
     treebanks = [
@@ -94,6 +107,9 @@ def train(
     whole = ((entry, words) for entry, words in compounds if not words[-1].contraction)
     add("units", pack_units(compound_units(whole, treebanks, maker), recipe["contractions"]))
 
+    forms = (entry.form for entry in entries if is_compound(entry.form))
+    add("spelling_words", words_table(vocabulary, spelling, forms, recipe["contractions"], tokenizer, made))
+
     texts = (text for name in recipe["texts"] for text in ngrams.read_texts(corpora / name))
     sentences = [list(ngrams.tokens_of(sentence)) for each in treebanks for sentence in each.sentences]
     sentences += (sentence for text in texts for sentence in ngrams.sentences_of(text, segmenter, tokenizer))
@@ -102,9 +118,7 @@ def train(
     return made
 
 
-def _merged(
-    lefff: list[SourceEntry], dela: Iterator[SourceEntry], frequencies: Mapping[str, float]
-) -> list[SourceEntry]:
+def _merged(lefff: list[SourceEntry], dela: list[SourceEntry], frequencies: Mapping[str, float]) -> list[SourceEntry]:
     """All of Lefff and DELA's compounds, with DELA's simple words where Lefff lacks them and texts have them.
 
     DELA's compounds come first, and replace Lefff's, whose genders have slips.
@@ -130,3 +144,16 @@ def _with_ligatures(entries: list[SourceEntry], ligatures: Mapping[str, str]) ->
         if pattern.search(entry.form):
             form, lemma = (pattern.sub(lambda match: ligatures[match[0]], text) for text in (entry.form, entry.lemma))
             yield entry._replace(form=form, lemma=lemma)
+
+
+def _reformed(
+    entries: list[SourceEntry], reforms: Mapping[str, str], frequencies: Mapping[str, float]
+) -> list[SourceEntry]:
+    """They keep their traditional lemma. A spelling that is another word already, such as *sur*, is left out."""
+    listed, added = {entry.form for entry in entries}, []
+    for pattern, replacement in zip(map(re.compile, reforms), reforms.values(), strict=True):
+        changed = (
+            entry._replace(form=pattern.sub(replacement, entry.form)) for entry in entries if pattern.search(entry.form)
+        )
+        added += [entry for entry in changed if entry.form not in listed and entry.form in frequencies]
+    return added

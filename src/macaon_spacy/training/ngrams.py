@@ -78,7 +78,7 @@ def kneser_ney(sentences: Iterable[list[str]], log_frequency: Callable[[str], fl
             counter.update(zip(*(words[at:] for at in range(length)), strict=False))
     del seen[0][START,]
     vocabulary = [UNKNOWN, START, *sorted(word for (word,) in seen[0])]
-    base = {(word,): 0.0 if word == END else exp(log_frequency(word)) for word in vocabulary[2:]}
+    base: dict[_Ngram, float] = {(word,): 0.0 if word == END else exp(log_frequency(word)) for word in vocabulary[2:]}
     base[UNKNOWN,] = max(1 - sum(base.values()), 0.01)
     probabilities: dict[_Ngram, float] = {}
     spare: dict[_Ngram, float] = {}

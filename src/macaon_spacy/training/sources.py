@@ -99,6 +99,12 @@ def read_lefff(content: bytes) -> Iterator[SourceEntry]:
         yield SourceEntry(form, tag_of(pos, feats[0]), lemma.rstrip("?") or form, feats, category)
 
 
+def read_affixes(lefff: bytes) -> tuple[list[str], list[str]]:
+    """Lefff writes a prefix as `anti-_` and a suffix as `_-né`."""
+    prefixes, suffixes = (re.findall(each, lefff.decode(), re.MULTILINE) for each in (r"^(\w+)-_\t", r"^_-(\w+)\t"))
+    return sorted({*prefixes} - {"_"}), sorted({*suffixes} - {"_"})
+
+
 def read_dela(content: bytes) -> Iterator[SourceEntry]:
     for line in content.decode().splitlines():
         match = _DELA_LINE.fullmatch(line)

@@ -53,7 +53,8 @@ class Vocabulary:
 
     def probability(self, key: str) -> float:
         count = self.count(key)
-        trust = count / (count + _TRUSTED_COUNT) if key in self.frequencies else 1.0
+        # The frequency lists drop apostrophes, so theirs for the letter l is that of l'.
+        trust = count / (count + _TRUSTED_COUNT) if key in self.frequencies and key + "'" not in self.counts else 1.0
         return max(_RAREST, trust * count / self.total + (1 - trust) * self.frequencies.get(key, 0.0))
 
     def tag_shares(self, key: str) -> Weights:

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, get_args
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.options import OPTIONS
 from macaon_spacy.formats.registry import READ
-from macaon_spacy.stages.profiles import profile_names, profile_settings
+from macaon_spacy.model.folder import profile_names
+from macaon_spacy.stages.profiles import profile_settings
 from macaon_spacy.stages.settings import STAGES
 
 FILE_OPTIONS = ("symbols", "onto")

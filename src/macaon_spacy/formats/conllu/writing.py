@@ -122,6 +122,8 @@ class _Writer:
         spaces = re.sub(r"[^ \t\r\n]", lambda match: " " * match[0].isspace(), gap).translate(_SPACE_ESCAPES)
         misc = [_NO_SPACE] if not spaces else [] if spaces == r"\s" else [f"SpacesAfter={spaces}"]
         start, end, _, rank, segment, _ = self._analysis.tokens.item(token)
+        if token in self._analysis.corrections:
+            misc.append("CorrectForm=" + _cell(self._analysis.corrections[token]).replace("|", r"\p"))
         if self._analysis.data.timed:
             misc += [
                 f"Align{name}={round(1000 * time)}"

@@ -1,0 +1,1 @@
+"""Other spellings for the tokens of a sentence: corrections, accents, capitals and affixes."""

@@ -1,0 +1,124 @@
+"""Goes through the tokens of a document, and adds their other spellings to its lattice."""
+
+import json
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+
+from macaon_spacy._kernels.level import Level
+from macaon_spacy.lattice.additions import SOURCE, UNKNOWN, Addition, NewToken, added_to
+from macaon_spacy.lattice.building import attributes_extra
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.spelling.respeller import LONGEST, Respeller, Respelling
+from macaon_spacy.spelling.style import CLEAN, Style, sentence_style, text_style
+from macaon_spacy.spelling.tokens import Surroundings, Token, Tokens
+
+_CORRECTED_TYPES = ("word", "hyphenated", "code")
+_RECASED_TYPES = (*_CORRECTED_TYPES, "elision", "clitic", "abbreviation")
+_ALPHANUMERIC = re.compile(r"[^\W_]")
+_MOST_NEIGHBOURS = 8  # of a token in a lattice that is very ambiguous already
+
+
+def proofread(data: LatticeData, atoms: Level, respeller: Respeller) -> Level:
+    text, lacks_accent = None if data.timed else data.text, respeller.dictionary.lacks_accent
+    tokens = Tokens(atoms, text)
+    words, clitics = tokens.arcs_with(_RECASED_TYPES), tokens.arcs_with(("clitic",))
+    suspects = tokens.arcs_with(_RECASED_TYPES, ~respeller.dictionary.words.are_plain(atoms.strings))
+    proofreader, of_text = _Proofreader(tokens, respeller), text_style(text, lacks_accent) if text else CLEAN
+    for sentence, (_, _, first, last, _, _) in enumerate(tokens.sentences.tolist()):
+        start, end = data.bounds[sentence : sentence + 2]
+        style = sentence_style(text[start:end], of_text, lacks_accent) if text else CLEAN
+        opening = _ALPHANUMERIC.search(text, start, end) if text else None
+        for arc in (suspects if style == CLEAN else words)[first:last].nonzero()[0].tolist():
+            token = tokens.token(first + arc)
+            proofreader.check(sentence, token, style, opening is not None and token.start == opening.start())
+        for arc in clitics[first:last].nonzero()[0].tolist():
+            proofreader.check_host(sentence, tokens.token(first + arc))
+    return added_to(atoms, proofreader.additions, proofreader.extras)
+
+
+@lru_cache(maxsize=50_000)
+def _pointing_to(written: str) -> str | None:
+    return attributes_extra({SOURCE: written})
+
+
+class _Proofreader:
+    """Most tokens are judged alone. Only one that is no common word makes it look at the neighbours."""
+
+    def __init__(self, tokens: Tokens, respeller: Respeller) -> None:
+        self._tokens, self._respeller = tokens, respeller
+        self._around: dict[int, Surroundings] = {}
+        self._joined: set[tuple[Token, ...]] = set()
+        self.additions: list[Addition] = []
+        self.extras: dict[int, str] = {}
+
+    def check(self, sentence: int, token: Token, style: Style, is_initial: bool) -> None:
+        may_correct = token.stype in _CORRECTED_TYPES
+        if not 0 < len(token.form) <= LONGEST:
+            return self._mark_unknown(token)
+        is_unknown, is_doubtful, respellings = self._respeller.verdict(token.form, style, is_initial, may_correct)
+        if may_correct and is_unknown:
+            self._mark_unknown(token)
+        if may_correct and (is_doubtful or (is_unknown and respellings)):
+            if self._is_protected(token, self._surroundings(sentence)):
+                respellings = self._respeller.verdict(token.form, style, is_initial, False).respellings
+            elif is_doubtful:
+                self._join(sentence, token)
+        return self._add(sentence, (token,), token.form, respellings)
+
+    def check_host(self, sentence: int, clitic: Token) -> None:
+        """Before a clitic stands a verb, so a word that is listed as something else may be a prefix and a verb."""
+        for host in self._surroundings(sentence).entering[clitic.source][:_MOST_NEIGHBOURS]:
+            if self._respeller.dictionary.lacks_verb(host.form.lower()):
+                self._add(sentence, (host,), host.form, tuple(self._respeller.with_affixes(host.form)))
+
+    def _surroundings(self, sentence: int) -> Surroundings:
+        if sentence not in self._around:
+            self._around = {sentence: Surroundings(self._tokens, sentence)}
+        return self._around[sentence]
+
+    def _is_protected(self, token: Token, around: Surroundings) -> bool:
+        """By a local grammar, or as a piece of a compound in its place: *brac* after *à*."""
+        word, is_piece = token.form.lower(), self._respeller.dictionary.is_piece
+        before, after = around.entering[token.source], around.leaving[token.target]
+        pairs = [(each.form.lower(), word) for each in before[:_MOST_NEIGHBOURS]]
+        pairs += [(word, each.form.lower()) for each in after[:_MOST_NEIGHBOURS]]
+        return around.is_in_pattern(token) or (is_piece(word) and any(is_piece(*pair) for pair in pairs))
+
+    def _join(self, sentence: int, token: Token) -> None:
+        """With the word before or after it, across a space, or a hyphen at the end of a line."""
+        for run in _runs(token, self._surroundings(sentence)):
+            *inner, last = (self._tokens.between(left, right) for left, right in pairwise(run))
+            are_words = run[0].stype == run[-1].stype == "word" and len(run[0].form + run[-1].form) <= LONGEST
+            if are_words and last.isspace() and not any(inner) and run not in self._joined:
+                self._joined.add(run)
+                written = "".join(each.form for each in run[:-1]) + " " + run[-1].form
+                self._add(sentence, run, written, self._respeller.joined(written))
+
+    def _add(self, sentence: int, run: tuple[Token, ...], written: str, respellings: tuple[Respelling, ...]) -> None:
+        first, last = run[0], run[-1]
+        for weight, forms, cuts, stypes in respellings:
+            spans = self._tokens.spans(first.start, last.end, written, cuts) if cuts else [(first.start, last.end)]
+            if spans:
+                extra, weight = _pointing_to(written), weight + sum([each.weight for each in run])
+                new = [
+                    NewToken(form, stype, *span, extra) for form, stype, span in zip(forms, stypes, spans, strict=True)
+                ]
+                self.additions.append(Addition(sentence, first.source, last.target, weight, new))
+
+    def _mark_unknown(self, token: Token) -> None:
+        extra = self._tokens.extra(self._tokens.segment(token.segment).extra)
+        extra.setdefault(".", {}).setdefault("attributes", {})[UNKNOWN] = "true"
+        self.extras[token.segment] = json.dumps(extra)
+
+
+def _runs(token: Token, around: Surroundings) -> Iterator[tuple[Token, ...]]:
+    for before in around.entering[token.source][:_MOST_NEIGHBOURS]:
+        yield before, token
+        if before.form == "-":
+            yield from ((first, before, token) for first in around.entering[before.source][:_MOST_NEIGHBOURS])
+    for after in around.leaving[token.target][:_MOST_NEIGHBOURS]:
+        yield token, after
+        if after.form == "-":
+            yield from ((token, after, last) for last in around.leaving[after.target][:_MOST_NEIGHBOURS])

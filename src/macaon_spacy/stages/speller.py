@@ -1,0 +1,67 @@
+"""maca_speller: corrections, accents and capitals, as alternatives to the tokens that were written."""
+
+from typing import Any, cast
+
+from macaon_spacy._kernels.level import Level
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.additions import PATTERN, SOURCE, UNKNOWN
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.tables import Rank
+from macaon_spacy.lattice.validation import PRELEX
+from macaon_spacy.model.folder import Resource
+from macaon_spacy.spelling.dictionary import Dictionary
+from macaon_spacy.spelling.proofreading import proofread
+from macaon_spacy.spelling.respeller import Respeller
+from macaon_spacy.spelling.rules import compile_rewrites
+from macaon_spacy.stages.stage import Stage, required_level
+from macaon_spacy.stages.tokenizer import Tokenizer
+
+_HIGHEST_THRESHOLD = 40.0
+
+
+class Speller(Stage):
+    name = "maca_speller"
+    tables = ("spelling_words", "spelling_rules", "lexicon")
+    previous = Tokenizer
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._respellers: dict[tuple[Resource, ...], Respeller] = {}
+        if not 0 <= (threshold := self.settings["threshold"]) <= _HIGHEST_THRESHOLD:
+            raise MacaonError(f"{self.name}: threshold is {threshold}; give one from 0 to {_HIGHEST_THRESHOLD:g}")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_respellers": {}}
+
+    @staticmethod
+    def is_done(data: LatticeData) -> bool:
+        atoms = data.level(PRELEX)
+        return atoms is not None and any(stamp.module == Speller.name for stamp in data.stamps) and _is_marked(atoms)
+
+    def _load(self, name: str) -> Resource:
+        if name == "spelling_rules" and self.settings["rules"] is not None:
+            return self._compiled(name, compile_rewrites)
+        return super()._load(name)
+
+    def _prepared(self, data: LatticeData) -> LatticeData:
+        return data if Tokenizer.is_done(data) else cast(Tokenizer, self._feeder).segmenting(data)
+
+    def _run(self, data: LatticeData) -> LatticeData:
+        atoms = required_level(data, PRELEX)
+        if not self.is_done(data):
+            atoms = proofread(data, atoms, self._current_respeller())
+        return self._with_level(data, atoms)
+
+    def _current_respeller(self) -> Respeller:
+        """It remembers words, and so must go when a saved pipeline brings other tables."""
+        words, rules, lexicon = resources = tuple(map(self.resource, self.tables))
+        if resources not in self._respellers:
+            dictionary, type_of = Dictionary(words, rules.kernel, lexicon.kernel), cast(Tokenizer, self._feeder).type_of
+            self._respellers = {resources: Respeller(dictionary, self.settings["threshold"], type_of)}
+        return self._respellers[resources]
+
+
+def _is_marked(atoms: Level) -> bool:
+    table = Rank(atoms)
+    marks = (table.attributes(index) for index in range(len(table.segments)))
+    return any(UNKNOWN in each or (SOURCE in each and PATTERN not in each) for each in marks)
