@@ -64,6 +64,7 @@ cdef class Layout:
 
     cdef readonly Trace trace
     cdef readonly str text
+    cdef readonly bint has_offsets  # whether `text` is the one given
     cdef vector[pair[int, int]] _spans
     cdef vector[int] places  # of each token in the Doc
     cdef vector[uint64_t] cuts
@@ -79,7 +80,8 @@ cdef class Layout:
                 break
             self._spans.push_back(pair[int, int](<int>token.start, <int>token.end))
             reached = token.end
-        if text is None or self._spans.size() < trace._tokens.size():
+        self.has_offsets = text is not None and self._spans.size() == trace._tokens.size()
+        if not self.has_offsets:
             self.text, self._spans = trace.spelled()
         self.length = self._spans.size()
         self.places.resize(self.length)
@@ -243,9 +245,22 @@ cdef class Layout:
                     labels[group.label] = numbers[self.label(group)]
                 label = labels[group.label]
                 if label is not None:
-                    span.start, span.end, span.label = self.places[first], self.places[last] + 1, label
-                    span.start_char, span.end_char = self._spans[first].first, self._spans[last].second
-                    add(span)
+                    add(self.moved(span, first, last, label))
+
+    def add_matches(self, spans, span, list matches not None, Hashes labels not None):
+        """The same for the (first token, last token, atom) that `on_best_path` gives for this layout's trace."""
+        cdef int first, last, atom
+        cdef Level atoms = self.trace.level.chain()[0]
+        add = spans.append
+        for first, last, atom in matches:
+            if not (0 <= first <= last < <int>self._spans.size() and 0 <= atom < <int>atoms.segments.size()):
+                raise IndexError("these matches are those of another analysis")
+            add(self.moved(span, first, last, labels.of(atoms.strings.get(atoms.segments[atom].stype))))
+
+    cdef object moved(self, span, int first, int last, label):
+        span.start, span.end, span.label = self.places[first], self.places[last] + 1, label
+        span.start_char, span.end_char = self._spans[first].first, self._spans[last].second
+        return span
 
     cdef str label(self, Group group):
         return (<Level>self.trace.level.ranks[group.rank]).strings.decoded(group.label)

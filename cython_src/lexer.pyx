@@ -3,6 +3,8 @@
 Contractions are opened first (du: de + le), so that a compound may start or end inside one. Then,
 from each state, the lattice is walked together with a trie of word sequences. Where one compound has
 several alignments between the same two states, the best one is kept.
+
+The match of a local grammar that dominates its tokens becomes a unit like a compound, with the tags that it brings.
 """
 
 cimport cython
@@ -11,7 +13,8 @@ from libcpp.vector cimport vector
 
 from .arrays cimport address, append
 from .graph cimport Arc, Graph, add_arc, graph_of, index_sources
-from .level cimport LEX, PRELEX, WHOLE, Element, Level, Reading, level_over, require_rank
+from .level cimport LEX, PRELEX, WHOLE, Element, Level, Reading, Sequence, level_over, require_rank
+from .patterns_atoms cimport is_match
 from .strings cimport LOWER, NONE, Strings, Text, append_lower, is_glued, text_of
 
 
@@ -111,6 +114,8 @@ def group(Level atoms not None, Units model not None, Units user not None, bint 
     lexer.units.reserve(5 * atoms.segments.size() // 4, 3 * atoms.segments.size() // 2, 0)
     lexer.known.assign(atoms.strings.size, Word(NONE, 0, NONE, False, NONE, NONE, NONE))
     lexer.unit_type, lexer.compound_type = lexer.units.strings.add("ulex"), lexer.units.strings.add("compound")
+    lexer.has_matches = atoms.elements.size() > 0
+    lexer.match_type = lexer.units.strings.add("pattern") if lexer.has_matches else NONE
     with nogil:
         model.words.expect(atoms.strings)
         for sentence in range(<int>atoms.sentences.size()):
@@ -123,16 +128,17 @@ cdef class _Lexer:
     cdef Level atoms, units
     cdef Units model, user
     cdef void* tries[2]
-    cdef bint caseless
-    cdef int unit_type, compound_type
+    cdef bint caseless, has_matches
+    cdef int unit_type, compound_type, match_type
     cdef vector[Word] words, known  # `known` by form, for those that are no contraction
     cdef vector[int] word_start, first_arc, inner, number
-    cdef vector[Arc] word_arcs, arcs, postponed
+    cdef vector[Arc] word_arcs, match_arcs, arcs, postponed
     cdef vector[Step] steps, complete, frontier
     cdef string key, form
 
     cdef int add_sentence(self, int sentence) except -1 nogil:
         cdef Graph graph = self.atoms.graph(sentence)
+        cdef size_t match = 0
         cdef int state, at, states = self.open_contractions(sentence, graph) if graph.states else 0
         cdef Arc arc
         index_sources(graph_of(self.word_arcs, states), self.first_arc)
@@ -140,11 +146,15 @@ cdef class _Lexer:
             # Arcs of equal weight: their order makes likely compounds win, longest first, and unlikely ones lose.
             if self.may_start_compound(state):
                 self.add_compounds(state)
+            while match < self.match_arcs.size() and self.match_arcs[match].source == state:
+                self.add_match(self.match_arcs[match], self.atoms.sentences[sentence].segment_start)
+                match += 1
             for at in range(self.first_arc[state], self.first_arc[state + 1]):
                 arc = self.word_arcs[at]
                 add_arc(self.arcs, state, arc.target, self.simple_unit(arc.segment), arc.weight)
             self.add_postponed(self.arcs)
         self.word_arcs.clear()
+        self.match_arcs.clear()
         return self.units.add_sentence(self.arcs, states)
 
     cdef int open_contractions(self, int sentence, Graph graph) except -1 nogil:
@@ -154,12 +164,13 @@ cdef class _Lexer:
         self.words.clear()
         self.word_start.assign(1, 0)
         for at in range(base, self.atoms.sentences[sentence].segment_end):
-            self.add_words(at)
+            if not self.is_transparent(at):
+                self.add_words(at)
             self.word_start.push_back(self.words.size())
         self.number.assign(graph.states + 1, 0)  # each state is followed by the middles of its contractions
         for at in range(graph.size):
             arc = graph.arcs[at]
-            if arc.segment != NONE:
+            if arc.segment != NONE and not self.is_transparent(arc.segment):
                 self.number[arc.source + 1] += self.words[self.word_start[arc.segment - base]].part
         for at in range(graph.states):
             self.number[at + 1] += self.number[at] + 1
@@ -169,6 +180,8 @@ cdef class _Lexer:
             middle = max(middle, arc.source)
             if arc.segment == NONE:
                 add_arc(self.word_arcs, arc.source, arc.target, NONE, arc.weight)
+            elif self.is_transparent(arc.segment):
+                append(self.match_arcs, arc)
             else:
                 for word in range(self.word_start[arc.segment - base], self.word_start[arc.segment - base + 1]):
                     if self.words[word].part == 0:
@@ -180,6 +193,50 @@ cdef class _Lexer:
             if at + 1 == graph.size or graph.arcs[at + 1].source != graph.arcs[at].source:
                 self.add_postponed(self.word_arcs)
         return self.number[graph.states]
+
+    cdef inline bint is_transparent(self, int atom) noexcept nogil:
+        """Whether it is a match that stands on plain tokens."""
+        if not self.has_matches or self.atoms.choice[atom].end == 0 or not is_match(self.atoms, atom):
+            return False
+        cdef int at
+        for at in range(self.atoms.choice[atom].start, self.atoms.choice[atom].end):
+            if self.atoms.choice[self.atoms.elements[at].segment].end:
+                return False
+        return True
+
+    cdef int add_match(self, Arc arc, int base) except -1 nogil:
+        cdef Sequence children = self.atoms.choice[arc.segment]
+        cdef int at, word, unit
+        self.inner.clear()
+        for at in range(children.start, children.end):
+            word = self.word_start[self.atoms.elements[at].segment - base]
+            self.inner.push_back(word)
+            if self.words[word].part:
+                self.inner.push_back(word + 1)
+        if self.inner.size() == 1:  # the word is a unit already, unless pruning has left only the match
+            for at in range(self.first_arc[arc.source], self.first_arc[arc.source + 1]):
+                if self.word_arcs[at].segment == self.inner[0] and self.word_arcs[at].target == arc.target:
+                    return 0
+            return add_arc(self.arcs, arc.source, arc.target, self.simple_unit(self.inner[0]), arc.weight)
+        unit = self.add_unit(self.atoms.segments[arc.segment].form, self.match_type, self.head_of(arc.segment))
+        self.take_over(arc.segment)
+        return add_arc(self.arcs, arc.source, arc.target, unit, arc.weight)
+
+    cdef int head_of(self, int match) noexcept nogil:
+        """The first word that has the tag of the whole."""
+        cdef int at, first = self.atoms.segments[match].reading_start
+        for at in range(first + 1, self.atoms.segments[match].reading_end):
+            if self.atoms.readings[at].tag == self.atoms.readings[first].tag:
+                return self.atoms.readings[at].word
+        return 0
+
+    cdef int take_over(self, int match) except -1 nogil:
+        """Give the last unit the attributes and the readings of a match."""
+        cdef int at
+        self.units.segments.back().extra = self.atoms.segments[match].extra
+        for at in range(self.atoms.segments[match].reading_start, self.atoms.segments[match].reading_end):
+            self.units.add_reading(self.atoms.readings[at])
+        return 0
 
     cdef inline int add_postponed(self, vector[Arc]& arcs) except -1 nogil:
         if self.postponed.size():
@@ -228,6 +285,8 @@ cdef class _Lexer:
             node = self.user.child(0, word.user_key)
             if self.user.has_entries(node) and (word.capital or not self.user.needs_capital[node]):
                 self.add_readings(self.user, node)
+            elif not word.part and is_match(self.atoms, word.atom):
+                self.take_over(word.atom)
         return word.unit
 
     cdef int add_unit(self, int form, int stype, int head) except -1 nogil:

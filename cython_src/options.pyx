@@ -9,7 +9,7 @@ from libc.string cimport memcmp
 
 from .arrays cimport append
 from .graph cimport Arc
-from .level cimport LEX, WHOLE, Reading, Segment, Sequence
+from .level cimport LEX, WHOLE, Element, Reading, Segment, Sequence
 from .lexicon cimport count_inner_words
 from .strings cimport NONE, fill_none, has_alphanumeric
 
@@ -18,6 +18,11 @@ cdef enum:
     UNLISTED = -9  # log P(tag | word) for a tag that is imposed on a word
     LISTED = -9  # the least log P(word) for an entry of the user's, so that it stands up to corrections and homophones
     CONTRADICTED = -50  # a compound against a tag that was given for one of its words
+
+
+cdef inline bint has_readings(Level units, const Element& element) noexcept nogil:
+    cdef const Segment* segment = &(<Level>units.ranks[element.rank]).segments[element.segment]
+    return segment.reading_end > segment.reading_start
 
 
 @cython.final
@@ -92,7 +97,7 @@ cdef class Options:
             or segment.reading_end > segment.reading_start
             or words.end != words.start + 1
             or self.units.elements[words.start].part
-            or self.has_given_tags
+            or (self.has_given_tags and has_readings(self.units, self.units.elements[words.start]))
         ):
             return self.work_out(unit, initial)
         known = &self.form_options[2 * <size_t>segment.form + initial]

@@ -5,6 +5,7 @@ cimport cython
 from .arrays cimport append, borrowed
 from .graph cimport Graph, best_path
 from .level cimport LEX, MORPHO, SYNT, WHOLE, Element, Level, Reading, Segment
+from .patterns_atoms cimport is_match_unit
 from .strings cimport NONE, Text, as_str, is_glued
 
 import numpy as np
@@ -21,6 +22,11 @@ assert (TOKEN.itemsize, WORD.itemsize, GROUP.itemsize) == (sizeof(Token), sizeof
 
 cdef int too_long() except -1 with gil:
     raise MacaonError(f"the best path has over {MAX_WORDS:,} words; split the document")
+
+
+cdef bint is_on_match(Level cats, int cat) noexcept nogil:
+    cdef Element unit = cats.elements[cats.choice[cat].start]
+    return unit.rank == LEX and is_match_unit(<Level>cats.ranks[<int>LEX], unit.segment)
 
 
 @cython.final
@@ -141,7 +147,7 @@ cdef class Trace:
         cdef int count = self._words.size() - frame.first_word, at
         cdef Reading reading
         cdef Word* word
-        if count > 1:
+        if count > 1 and not is_on_match(<Level>self.level.ranks[<int>MORPHO], frame.segment):
             append(
                 self._groups,
                 Group(MORPHO, frame.segment, cat.stype, self.depth, frame.first_word, self._words.size(), frame.head)

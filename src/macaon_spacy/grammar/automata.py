@@ -10,8 +10,7 @@ from macaon_spacy.lattice.openfst import import_pynini
 Fst = Any
 
 
-def leaves(rules: Iterable[Rule]) -> list[frozenset[str]]:
-    """The distinct sets of properties that the rules test, in a stable order."""
+def nodes(rules: Iterable[Rule]) -> set[Node]:
     waiting = [node for rule in rules for node in (rule.before, rule.body) if node]
     seen: set[Node] = set()
     while waiting:
@@ -19,7 +18,12 @@ def leaves(rules: Iterable[Rule]) -> list[frozenset[str]]:
         if node not in seen:
             seen.add(node)
             waiting += node.children
-    return sorted({node.properties for node in seen if node.kind == "symbol"}, key=sorted)
+    return seen
+
+
+def leaves(rules: Iterable[Rule]) -> list[frozenset[str]]:
+    """The distinct sets of properties that the rules test, in a stable order."""
+    return sorted({node.properties for node in nodes(rules) if node.kind == "symbol"}, key=sorted)
 
 
 class Compiler:
@@ -71,6 +75,8 @@ class Compiler:
                 return self.pynini.intersect(*parts)
             case "repeat":
                 return self.pynini.closure(parts[0], node.least, node.most or 0)
+            case "field" | "rewrite":
+                return parts[0]
 
     def minimal(self, fst: Fst) -> Fst:
         return self.pynini.determinize(fst.copy().rmepsilon()).minimize().arcsort()

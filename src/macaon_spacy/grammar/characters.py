@@ -1,6 +1,7 @@
 """Compiles a grammar over characters (sentence ends, tokens) to the table of the scanner kernel."""
 
 import unicodedata
+from collections.abc import Collection
 from functools import cache
 
 from macaon_spacy.errors import MacaonError
@@ -26,8 +27,9 @@ def _class_of(character: str) -> str:
     return "digit" if category == "Nd" else "punctuation" if category[0] == "P" else "symbol"
 
 
-class _Characters:
+class Characters:
     mark = "/"
+    fields: Collection[str] = ()
 
     def name(self, name: str, rules: list[Rule], layer: int) -> Node | None:
         return symbol(*_CLASSES) if name == "any" else symbol(name) if name in (*_CLASSES, "edge") else None
@@ -59,15 +61,21 @@ def _classes() -> list[frozenset[str]]:
     return [sets[_class_of(chr(code))] for code in range(_LAST_CODE_POINT + 1)]
 
 
-def compile_scanner(source: str) -> bytes:
-    rules = parse(source, _Characters())
-    if rules[-1].layer:
+def code_points(rules: list[Rule]) -> list[frozenset[str]]:
+    """The properties of each code point, as far as these rules can tell. The last stands for all higher ones."""
+    if any(rule.layer for rule in rules):
         raise MacaonError("`layer` belongs in chunk grammars; remove it")
     things = list(_classes())
     for code in {ord(name[1]) for test in leaves(rules) for name in test if name[0] == "="}:
         if code >= _LAST_CODE_POINT:
             raise MacaonError(f"a rule cannot name {chr(code)}, nor any character from U+20000 up; use `lower`")
         things[code] |= {"=" + chr(code)}
+    return things
+
+
+def compile_scanner(source: str) -> bytes:
+    rules = parse(source, Characters())
+    things = code_points(rules)
     edge = frozenset({"edge"})
     compiler = Compiler([*rules, rules[0]._replace(body=Node("symbol", properties=edge))], [*things, edge])
     anything, mark = compiler.any, compiler.one_of([compiler.mark])

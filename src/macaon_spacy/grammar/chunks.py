@@ -21,6 +21,7 @@ _Move = tuple[int, bool, int]
 
 class _Tags:
     mark = "^"
+    fields: Collection[str] = ()
 
     def __init__(self, tags: Collection[str]) -> None:
         self._tags = tags

@@ -1,6 +1,7 @@
 """Parses rule files. docs/grammars.md describes the language."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, NoReturn, Protocol
 
@@ -11,21 +12,26 @@ _MAX_REPEAT = 100
 _MAX_NESTING = 50
 _TOKEN = re.compile(
     r"""(?P<blank>[ \t\r]+|\#[^\n]*|\n(?=[\s\#]))|(?P<end>\n)
-    |(?P<string>"(?:[^"\\\n]|\\.)+")|(?P<words>`[^`]+`)|(?P<set>\[(?:[^\]\\\n]|\\.)+\])
-    |(?P<repeat>\{\d+(?:,\d*)?\})|(?P<weight>-\d+(?:\.\d+)?)|(?P<name>[^\W\d]\w*)|(?P<sign>->|[=|&()*+?^/<-])""",
+    |(?P<string>"(?:[^"\\\n]|\\.)+")|(?P<nothing>"")|(?P<words>`[^`]+`)|(?P<set>\[(?:[^\]\\\n]|\\.)+\])
+    |(?P<repeat>\{\d+(?:,\d*)?\})|(?P<weight>[-+]\d+(?:\.\d+)?)|(?P<name>[^\W\d]\w*)
+    |(?P<sign>->|=>|[=|&()*+?^/<:-])""",
     re.VERBOSE,
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """A regular expression. A "symbol" matches any symbol that has one of its `properties`."""
+    """A regular expression. A "symbol" matches any symbol that has one of its `properties`.
 
-    kind: Literal["symbol", "mark", "sequence", "union", "difference", "intersection", "repeat"]
+    A "field" and a "rewrite" match what their child matches. Their `text` is a name, or what replaces the match.
+    """
+
+    kind: Literal["symbol", "mark", "sequence", "union", "difference", "intersection", "repeat", "field", "rewrite"]
     children: "tuple[Node, ...]" = ()
     properties: frozenset[str] = frozenset()
     least: int = 0
     most: int | None = None
+    text: str = ""
 
 
 def symbol(*properties: str) -> Node:
@@ -39,12 +45,15 @@ class Rule(NamedTuple):
     body: Node
     layer: int
     line: int
+    options: tuple[str, ...] = ()
 
 
 class Alphabet(Protocol):
     """What the terminals of one kind of grammar mean. A method returns None for one that it does not have."""
 
     mark: str
+    # The names of its fields. Without any, there are no rewrites, options or positive weights either.
+    fields: Collection[str]
 
     def name(self, name: str, rules: list[Rule], layer: int) -> Node | None: ...
     def string(self, text: str) -> Node | None: ...
@@ -58,9 +67,9 @@ class _Token(NamedTuple):
     line: int
 
 
-def parse(source: str, alphabet: Alphabet) -> list[Rule]:
-    """Rules meet the plain form of a text, so they are made plain too."""
-    return _Parser(plain(source).text, alphabet).rules()
+def parse(source: str, alphabet: Alphabet, definitions: dict[str, Node] | None = None) -> list[Rule]:
+    """Rules meet the plain form of a text, so they are made plain too. The source uses and extends `definitions`."""
+    return _Parser(plain(source).text, alphabet, {} if definitions is None else definitions).rules()
 
 
 def _tokens(source: str) -> list[_Token]:
@@ -89,9 +98,9 @@ def _listed(text: str, line: int) -> str:
 
 
 class _Parser:
-    def __init__(self, source: str, alphabet: Alphabet) -> None:
+    def __init__(self, source: str, alphabet: Alphabet, definitions: dict[str, Node]) -> None:
         self._waiting, self._alphabet = _tokens(source)[::-1], alphabet
-        self._definitions: dict[str, Node] = {}
+        self._definitions = definitions
         self._rules: list[Rule] = []
         self._layer = self._depth = 0
 
@@ -111,7 +120,11 @@ class _Parser:
         elif self._take("="):
             self._definitions[name.text] = self._union()
         else:
-            weight = float(self._waiting.pop().text) if self._waiting[-1].kind == "weight" else 0.0
+            weight, options = 0.0, []
+            if self._waiting[-1].kind == "weight" and (self._alphabet.fields or self._waiting[-1].text[0] == "-"):
+                weight = float(self._waiting.pop().text)
+            while self._alphabet.fields and self._waiting[-1].kind == "name":
+                options.append(self._waiting.pop().text)
             if not self._take("->"):
                 self._fail("`=` or `->`")
             before, body = None, self._union()
@@ -119,7 +132,7 @@ class _Parser:
                 before, body = body, self._union()
             if self._alphabet.mark == "/" and self._take("/"):
                 body = Node("sequence", (body, Node("mark"), self._union()))
-            self._rules.append(Rule(name.text, weight, before, body, self._layer, name.line))
+            self._rules.append(Rule(name.text, weight, before, body, self._layer, name.line, tuple(options)))
 
     def _union(self) -> Node:
         options = [self._filtered()]
@@ -135,10 +148,26 @@ class _Parser:
         return node
 
     def _sequence(self) -> Node:
-        items = [self._repeated()]
+        items = [self._field()]
         while self._waiting[-1].kind in ("name", "string", "words", "set") or self._waiting[-1].text in ("(", "^"):
-            items.append(self._repeated())
+            items.append(self._field())
         return Node("sequence", tuple(items))
+
+    def _field(self) -> Node:
+        if not (self._alphabet.fields and self._waiting[-1].kind == "name" and self._waiting[-2].text == ":"):
+            return self._rewritten()
+        if self._waiting[-1].text not in self._alphabet.fields:
+            self._fail(f"one of the fields {', '.join(self._alphabet.fields)}")
+        name, _ = self._waiting.pop(), self._waiting.pop()
+        return Node("field", (self._rewritten(),), text=name.text)
+
+    def _rewritten(self) -> Node:
+        node = self._repeated()
+        if not (self._alphabet.fields and self._take("=>")):
+            return node
+        if self._waiting[-1].kind not in ("string", "nothing"):
+            self._fail("a string in double quotes")
+        return Node("rewrite", (node,), text=_unescaped(self._waiting.pop().text[1:-1]))
 
     def _repeated(self) -> Node:
         node = self._primary()

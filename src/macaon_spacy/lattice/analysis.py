@@ -8,6 +8,7 @@ import numpy as np
 
 from macaon_spacy._kernels.layout import Layout
 from macaon_spacy._kernels.level import Level
+from macaon_spacy._kernels.patterns_spans import on_best_path
 from macaon_spacy._kernels.strings import glued
 from macaon_spacy._kernels.trace import Trace
 from macaon_spacy.lattice.additions import SOURCE
@@ -17,6 +18,8 @@ from macaon_spacy.lattice.validation import LEX, MORPHO, NONE, PRELEX, SYNT
 
 UD_TAGS = frozenset("ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split())
 OUTSIDE = "O"
+# The attribute that holds the normal form of a match.
+VALUE = "value"
 
 
 def ud_tag(tag: str) -> str:
@@ -42,6 +45,15 @@ class Group(NamedTuple):
     start: int
     end: int
     head: int
+
+
+class PatternMatch(NamedTuple):
+    """The match of a local grammar, in tokens."""
+
+    label: str
+    value: str | None
+    start: int
+    end: int
 
 
 def layout_of(data: LatticeData, level: Level) -> Layout:
@@ -109,6 +121,13 @@ class Analysis:
 
     def compounds(self) -> Iterator[Group]:
         return self._groups(MORPHO)
+
+    def patterns(self) -> Iterator[PatternMatch]:
+        """Those that lie on the best path, whether or not it takes them as one unit. They do not overlap."""
+        atoms = Rank(self.trace.level.chain()[0])
+        for first, last, atom in on_best_path(self.trace, self.layout.has_offsets):
+            label = atoms.strings[atoms.segment(atom).stype] or ""
+            yield PatternMatch(label, atoms.attributes(atom).get(VALUE), first, last + 1)
 
     def _groups(self, rank: int) -> Iterator[Group]:
         groups, level = self.trace.groups, self.data.level(rank)

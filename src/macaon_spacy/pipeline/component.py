@@ -18,6 +18,7 @@ from macaon_spacy.pipeline.storage import StoresTables
 from macaon_spacy.pipeline.updating import updated
 from macaon_spacy.stages.entries import Entry
 from macaon_spacy.stages.lexer import Lexer
+from macaon_spacy.stages.patterns import Patterns
 from macaon_spacy.stages.profiles import STAGE_CLASSES
 from macaon_spacy.stages.segmenter import Segmenter
 from macaon_spacy.stages.stage import Stage
@@ -26,7 +27,13 @@ from macaon_spacy.stages.tokenizer import Tokenizer
 
 _BATCH_SIZE = 8192  # tokens or arcs
 # What `overwrite` lets each component replace.
-_OWN_LAYERS = {"maca_segmenter": SENTENCES, "maca_tagger": TAGS, "maca_anamorph": READINGS, "maca_chunker": ("chunks",)}
+_OWN_LAYERS = {
+    "maca_segmenter": SENTENCES,
+    "maca_patterns": ("patterns",),
+    "maca_tagger": TAGS,
+    "maca_anamorph": READINGS,
+    "maca_chunker": ("chunks",),
+}
 
 
 def make_component(vocab: Vocab, name: str, stage: str, overwrite: bool, settings: dict[str, Any]) -> "Component":
@@ -96,6 +103,8 @@ class Component(StoresTables, Pipe):
         tags_now = type(self._stage) is Tagger or (self._stage.previous is Tagger and not Tagger.is_done(data))
         if tags_now and "POS" not in self._replaceable and binding.is_foreign(doc, "POS"):
             data = foreign.with_given_tags(data if Tokenizer.is_done(data) else self._tokenizer(data), doc, binding)
+        if not binding.own_tokens and isinstance(self._stage, Patterns):
+            return self._stage.keeping_tokens(data)
         return self._stage(data)
 
     def _with_sentences(self, doc: Doc, binding: Binding, proposed: LatticeData) -> LatticeData:

@@ -1,7 +1,7 @@
 """Brings into the lattice what other components decided: tokens, sentences and parts of speech."""
 
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from spacy.attrs import IDX, POS, SENT_START
@@ -12,6 +12,7 @@ from macaon_spacy.lattice.analysis import UD_TAGS, Analysis
 from macaon_spacy.lattice.building import LevelBuilder, chain_of, rebased
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import COLUMNS, LEX, NONE, PRELEX, WHOLE
+from macaon_spacy.model.arrays import offsets
 from macaon_spacy.pipeline.binding import Binding
 from macaon_spacy.plain import plain
 from macaon_spacy.stages.tokenizer import Tokenizer
@@ -19,10 +20,10 @@ from macaon_spacy.stages.tokenizer import Tokenizer
 
 def sentence_bounds(doc: Doc, length: int, proposed: Iterable[int], respect: bool) -> tuple[int, ...]:
     """The proposed cuts that fall between the Doc's tokens. With `respect`, the Doc's own decisions come first."""
-    offsets, marks = doc.to_array([IDX, SENT_START]).view("i8").T
+    places, marks = doc.to_array([IDX, SENT_START]).view("i8").T
     marks = marks * respect
-    starts = (marks == 1) | (marks == 0) & np.isin(offsets, list(proposed))
-    return (0, *offsets[1:][starts[1:]].tolist(), length)
+    starts = (marks == 1) | (marks == 0) & np.isin(places, list(proposed))
+    return (0, *places[1:][starts[1:]].tolist(), length)
 
 
 def with_tokens(data: LatticeData, doc: Doc, tokenizer: Tokenizer) -> LatticeData:
@@ -54,9 +55,13 @@ def with_given_tags(data: LatticeData, doc: Doc, binding: Binding) -> LatticeDat
     numbers = {name: strings.index(name) for name in set(given.values())}
 
     arrays = {name: atoms.array(name).copy() for name in COLUMNS}
-    has_tag = np.isin(np.arange(len(arrays["segments"])), list(given))
-    arrays["segments"]["reading_end"] = np.cumsum(has_tag)
-    arrays["segments"]["reading_start"] = np.cumsum(has_tag) - has_tag
-    readings = [(0, WHOLE, numbers[given[atom]], NONE, NONE) for atom in sorted(given)]
+    segments, own = arrays["segments"], arrays["readings"].tolist()
+    # A token that has attributes brought its own readings, as a match does. The others hold what was given before.
+    by_atom = [
+        [(0, WHOLE, numbers[given[atom]], NONE, NONE)] if atom in given else own[start:end] if extra != NONE else []
+        for atom, (start, end, extra) in enumerate(segments[["reading_start", "reading_end", "extra"]].tolist())
+    ]
+    bounds, readings = offsets(by_atom), list(chain.from_iterable(by_atom))
+    segments["reading_start"], segments["reading_end"] = bounds[:-1], bounds[1:]
     level = Level.from_arrays(PRELEX, None, strings, {**arrays, "readings": np.array(readings, COLUMNS["readings"])})
     return data._replace(top=rebased(units, level) if units else level)

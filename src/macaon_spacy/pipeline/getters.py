@@ -109,6 +109,19 @@ def head(span: Span) -> Token | None:
     return None if offset is None else _tokens_at(span.doc, offset, offset + 1)[0]
 
 
+def _values(analysis: Analysis) -> dict[tuple[int, int, str], str | None]:
+    starts, ends = analysis.starts_and_ends
+    return {(starts[each.start], ends[each.end - 1], each.label): each.value for each in analysis.patterns()}
+
+
+def value(span: Span) -> str | None:
+    """The normal form of a span of doc.spans["patterns"], if it has one. None for any other span."""
+    lattice, analysis = _analysed(span.doc)
+    if lattice is None or analysis is None:
+        return None
+    return _once(lattice, "values", lambda: _values(analysis)).get((span.start_char, span.end_char, span.label_))
+
+
 class _NounChunks:
     """`vocab.get_noun_chunks`. A Doc without our chunks is left to the language's own iterator."""
 

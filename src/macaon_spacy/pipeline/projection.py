@@ -9,9 +9,12 @@ from spacy.tokens import Doc, MorphAnalysis, Span, SpanGroup
 from spacy.vocab import Vocab
 
 from macaon_spacy._kernels.layout import Hashes, Layout, set_morphs
+from macaon_spacy._kernels.patterns_spans import on_best_path
 from macaon_spacy.lattice.analysis import OUTSIDE, ud_tag
+from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import MORPHO, SYNT, Rows
 from macaon_spacy.memo import Memo
+from macaon_spacy.stages.patterns import Patterns
 
 SENTENCES = ("SENT_START",)
 TAGS = ("POS", "TAG")
@@ -20,6 +23,11 @@ SPAN_GROUPS = {"compounds": MORPHO, "chunks": SYNT}
 LAYERS = (*SENTENCES, *TAGS, *READINGS, *SPAN_GROUPS)
 _FIELDS = {"POS": "tag", "TAG": "tag", "LEMMA": "lemma", "MORPH": "feats"}
 _FOR_GAPS = 2**64 - 1  # stands for the text of the token itself
+
+
+def pattern_layer(data: LatticeData) -> tuple[str, ...]:
+    """The span group of the matches, if they were looked for."""
+    return ("patterns",) if Patterns.is_done(data) else ()
 
 
 class Projector:
@@ -57,6 +65,8 @@ class Projector:
         for name in layers:
             if name in SPAN_GROUPS:
                 is_known = name not in foreign and self._write_spans(doc, layout, name)
+            elif name == "patterns":
+                is_known = name not in foreign and self._write_matches(doc, layout)
             else:
                 is_known = name in SENTENCES or layout.has(_FIELDS[name])
                 if is_known or name in written:
@@ -98,4 +108,10 @@ class Projector:
         doc.spans[name] = group = SpanGroup(doc, name=name)
         if len(doc):
             layout.add_spans(group, Span(doc, 0, 1), rank, self._group_labels[rank])
+        return True
+
+    def _write_matches(self, doc: Doc, layout: Layout) -> bool:
+        doc.spans["patterns"] = group = SpanGroup(doc, name="patterns")
+        if matches := on_best_path(layout.trace, layout.has_offsets):
+            layout.add_matches(group, Span(doc, 0, 1), matches, self._labels)
         return True

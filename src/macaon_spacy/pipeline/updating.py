@@ -10,7 +10,7 @@ from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import MORPHO, PRELEX, SYNT
 from macaon_spacy.pipeline.binding import Binding
 from macaon_spacy.pipeline.carrying import carry_over
-from macaon_spacy.pipeline.projection import LAYERS, READINGS, SENTENCES, TAGS, Projector
+from macaon_spacy.pipeline.projection import LAYERS, READINGS, SENTENCES, TAGS, Projector, pattern_layer
 
 
 def new_doc(projector: Projector, layout: Layout) -> Doc:
@@ -39,6 +39,8 @@ def updated(doc: Doc, binding: Binding, data: LatticeData, projector: Projector,
         layers += (*TAGS, *READINGS, "compounds")
     if has_new_chunks:
         layers += ("chunks",)
+    patterns = pattern_layer(data) if data.top else ()
+    layers += patterns
     foreign = _foreign(doc, binding, layers, replaceable)
     level, written = data.highest_complete_level(), binding.written
     tokens_before = before.level(PRELEX) or (before.draft and before.draft.atoms)
@@ -53,7 +55,7 @@ def updated(doc: Doc, binding: Binding, data: LatticeData, projector: Projector,
         has_tokens = not binding.is_placeholder and layout.place(offsets)
         has_tokens = has_tokens and (layout.text is data.text or layout.text == doc.text)
         if binding.own_tokens and not has_tokens:
-            layers = LAYERS if data.segmented else LAYERS[1:]
+            layers = (LAYERS if data.segmented else LAYERS[1:]) + patterns
             foreign = _foreign(doc, binding, layers, replaceable)
             old, doc = doc, new_doc(projector, layout)
             if binding.is_placeholder:

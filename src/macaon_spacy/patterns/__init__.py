@@ -1,0 +1,1 @@
+"""Local grammars: what their matches mean."""

@@ -1,0 +1,113 @@
+"""maca_patterns: local grammars, whose matches become alternatives to the tokens that they cover."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+from macaon_spacy._kernels.patterns_choice import Matcher
+from macaon_spacy._kernels.patterns_words import Words
+from macaon_spacy._kernels.strings import Strings
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.additions import Addition, NewToken, added_to
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.validation import PRELEX, WHOLE
+from macaon_spacy.model.folder import Resource
+from macaon_spacy.patterns.meanings import KEEP, Meaning, Meanings, extra_of
+from macaon_spacy.stages.stage import Stage, required_level
+from macaon_spacy.stages.tokenizer import Tokenizer
+
+# The log odds of a match against its words: enough to win a tie, too little to change a word or a tag.
+_ODDS = 0.01
+
+
+class _Grammars(NamedTuple):
+    """What is worked out once from the tables."""
+
+    resources: list[Resource]
+    meanings: Meanings
+    contractions: Strings
+    is_off: bytes
+
+
+class Patterns(Stage):
+    name = "maca_patterns"
+    tables = ("patterns", "lexicon", "units")
+    previous = Tokenizer
+    _ready: _Grammars | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_ready": None}
+
+    @staticmethod
+    def is_done(data: LatticeData) -> bool:
+        """It has no level of its own, and may have found nothing, so only its stamp tells."""
+        return Patterns.name in [stamp.module for stamp in data.stamps]
+
+    def keeping_tokens(self, data: LatticeData) -> LatticeData:
+        """For tokens that came from elsewhere: no match replaces them."""
+        return self._run(self._prepared(data), may_merge=False)
+
+    def _prepared(self, data: LatticeData) -> LatticeData:
+        assert isinstance(self._feeder, Tokenizer)
+        return data if Tokenizer.is_done(data) else self._feeder.segmenting(data)
+
+    def _load(self, name: str) -> Resource:
+        grammar = super()._load(name)
+        if name != "patterns":
+            return grammar
+        if self.settings["rules"] is not None:
+            from macaon_spacy.grammar.patterns import compile_patterns
+
+            source = grammar.table.facts.get("source")
+            grammar.table.require(isinstance(source, str), "source")
+            grammar = self._compiled(name, partial(compile_patterns, str(source)))
+        self._grammars([grammar, *map(self.resource, self.tables[1:])])  # reports a bad setting before any input
+        return grammar
+
+    def _grammars(self, resources: list[Resource]) -> _Grammars:
+        if self._ready is None or self._ready.resources != resources:
+            grammar, lexicon, units = resources
+            meanings = Meanings(grammar.table, lexicon.kernel, units.table.facts["contractions"])
+            labels, added = [rule.label for rule in meanings.rules], grammar.table.number("added")
+            unwanted, known = (self.settings["without"] or "").replace(",", " ").split(), set(labels[added:]) - {KEEP}
+            for label in unwanted:
+                if label not in known:
+                    choices = ", ".join(sorted(known))
+                    raise MacaonError(f"{self.name}: `without` has {label!r}, which is no label; use {choices}")
+            is_off = bytes(number >= added and label in unwanted for number, label in enumerate(labels))
+            self._ready = _Grammars(resources, meanings, Strings.mapped(units.table, "contractions"), is_off)
+        return self._ready
+
+    def _matcher(self, data: LatticeData) -> tuple[Matcher, Meanings]:
+        (grammar, lexicon, _), meanings, contractions, is_off = self._grammars(list(map(self.resource, self.tables)))
+        words = Words(required_level(data, PRELEX), grammar.kernel, lexicon.kernel, contractions, _has_offsets(data))
+        return Matcher(words, is_off), meanings
+
+    def _run(self, data: LatticeData, may_merge: bool = True) -> LatticeData:
+        matcher, meanings = self._matcher(data)
+        additions = []
+        for sentence, source, target, weight, start, end, tokens, words, meaning in matcher.matches(meanings.of):
+            label, rule, text, value, extra = meaning
+            if label == KEEP:
+                continue
+            if rule.is_opaque and may_merge and (words or value not in (None, text)):
+                token = _opaque_token(data, meaning, start, end)
+            else:
+                readings = meanings.readings(rule.tag, words) if words else ()
+                token = NewToken(text, label, start, end, extra, tokens, readings)
+            odds = rule.weight if may_merge or not rule.is_opaque else 0
+            additions.append(Addition(sentence, source, target, weight + odds + _ODDS, (token,)))
+        return self._with_level(data, added_to(required_level(data, PRELEX), additions))
+
+
+def _has_offsets(data: LatticeData) -> bool:
+    return data.text is not None and not data.timed
+
+
+def _opaque_token(data: LatticeData, meaning: Meaning, start: float, end: float) -> NewToken:
+    """It is spelled as its value, if it has one."""
+    form, source = meaning.value or meaning.text, None
+    if form != meaning.text:
+        is_in_text = _has_offsets(data) and start < end
+        source = (data.text or "")[int(start) : int(end)] if is_in_text else meaning.text
+    extra = extra_of(meaning.label, meaning.value, source)
+    return NewToken(form, meaning.label, start, end, extra, (), [(WHOLE, meaning.rule.tag or "X", form)])
