@@ -14,7 +14,6 @@ def with_additions(Level atoms not None, list additions not None, dict extras no
     require_rank(atoms, PRELEX)
     cdef Level result = level_over(None, PRELEX, atoms.strings)
     cdef vector[Arc] arcs
-    cdef vector[int] shifts
     cdef Graph graph
     cdef int sentence, states, shift, at, done = 0, atom_type = result.strings.add("atome")
     result.reserve(atoms.segments.size() + 2 * len(additions), 0, 0)
@@ -25,11 +24,15 @@ def with_additions(Level atoms not None, list additions not None, dict extras no
         for at in range(graph.size):
             if arcs[at].segment != NONE:
                 arcs[at].segment += shift
-        for at in range(atoms.sentences[sentence].segment_start, atoms.sentences[sentence].segment_end if extras else 0):
-            if at in extras:
+        for at in range(atoms.sentences[sentence].segment_start, atoms.sentences[sentence].segment_end):
+            if extras and at in extras:
                 result.segments[at + shift].extra = result.strings.add(extras[at])
         while done < len(additions) and additions[done][0] == sentence:
             _, source, target, weight, tokens = additions[done]
+            if source == NONE:
+                add_token(result, tokens[0], atom_type, atoms, sentence, shift)
+                done += 1
+                continue
             if not (0 <= source < target < graph.states and tokens and abs(weight) < MAX_WEIGHT):
                 raise ValueError("an alternative needs tokens and a weight, and must go forward")
             for at in range(len(tokens)):
@@ -42,6 +45,32 @@ def with_additions(Level atoms not None, list additions not None, dict extras no
         result.sentences.back().extra = atoms.sentences[sentence].extra
     if done < len(additions):
         raise ValueError("the additions must be sorted by sentence")
+    return result.seal()
+
+
+def moved_onto(Level level not None, Level atoms not None):
+    """The level and those below it, over `atoms`: their own tokens, with more at the end of some sentences."""
+    require_rank(atoms, PRELEX)
+    if level.rank == PRELEX:
+        return atoms
+    cdef Level old = level.chain()[0]
+    require_rank(old, PRELEX)
+    if level.sentences.size() != atoms.sentences.size():
+        raise ValueError("the levels have different sentences")
+    cdef Level result = level_over(moved_onto(level.below, atoms), level.rank, level.strings)
+    cdef int sentence, index, at, sequence, shift
+    result.sentences, result.segments, result.arcs = level.sentences, level.segments, level.arcs
+    result.sequences, result.elements, result.readings = level.sequences, level.elements, level.readings
+    result.analyses, result.lexicon_checksum = level.analyses, level.lexicon_checksum
+    for sentence in range(<int>level.sentences.size()):
+        shift = atoms.sentences[sentence].segment_start - old.sentences[sentence].segment_start
+        if old.sentences[sentence].segment_end + shift > atoms.sentences[sentence].segment_end:
+            raise ValueError("a sentence has lost tokens")
+        for index in range(level.sentences[sentence].segment_start, level.sentences[sentence].segment_end):
+            for sequence in range(level.segments[index].sequence_start, level.segments[index].sequence_end):
+                for at in range(level.sequences[sequence].start, level.sequences[sequence].end):
+                    if level.elements[at].rank == PRELEX:
+                        result.elements[at].segment = level.elements[at].segment + shift
     return result.seal()
 
 

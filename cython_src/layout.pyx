@@ -66,7 +66,7 @@ cdef class Layout:
     cdef readonly str text
     cdef readonly bint has_offsets  # whether `text` is the one given
     cdef vector[pair[int, int]] _spans
-    cdef vector[int] places  # of each token in the Doc
+    cdef vector[int] places, last_places  # of each token in the Doc, which may have cut it in several
     cdef vector[uint64_t] cuts
     cdef int length  # of the Doc
 
@@ -87,6 +87,7 @@ cdef class Layout:
         self.places.resize(self.length)
         for place in range(self.length):
             self.places[place] = place
+        self.last_places = self.places
 
     @property
     def spans(self):
@@ -159,6 +160,15 @@ cdef class Layout:
             while place + 1 < count and starts[place + 1] <= <uint64_t>self._spans[token].first:
                 place += 1
             self.places[token] = place
+            while place + 1 < count and starts[place + 1] < <uint64_t>self._spans[token].second:
+                place += 1
+            self.last_places[token] = place
+
+    def place_of(self, size_t token):
+        return self.places.at(token)
+
+    def last_place_of(self, size_t token):
+        return self.last_places.at(token)
 
     def sentence_starts(self):
         """SENT_START for each token of the Doc."""
@@ -212,6 +222,9 @@ cdef class Layout:
                 if name != NONE and converted[name] == 0:
                     converted[name] = hashes.of(strings.get(name))
                 values[self.places[token]] = 0 if name == NONE else converted[name]
+            for token in range(count):
+                for first in range(self.places[token] + 1, self.last_places[token] + 1):
+                    values[first] = values[self.places[token]]
         return copied(values.data(), values.size() * 8, "u8")
 
     cdef inline int name(self, int word, int which) noexcept:
@@ -258,7 +271,7 @@ cdef class Layout:
             add(self.moved(span, first, last, labels.of(atoms.strings.get(atoms.segments[atom].stype))))
 
     cdef object moved(self, span, int first, int last, label):
-        span.start, span.end, span.label = self.places[first], self.places[last] + 1, label
+        span.start, span.end, span.label = self.places[first], self.last_places[last] + 1, label
         span.start_char, span.end_char = self._spans[first].first, self._spans[last].second
         return span
 

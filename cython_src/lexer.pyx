@@ -59,6 +59,37 @@ cdef class Units:
         self.halves = <const int*>address(table.indices("halves", labels, 6 * self.contractions.size))
         self.also_whole = <const int*>address(table.values("also_whole", "i4", self.contractions.size))
 
+    def matches(self, list words not None, vector[int] bounds):
+        """(start, end, node) for every entry in some sentences of lower-case words, by start."""
+        cdef vector[int] keys
+        cdef int sentence, start, end, node
+        cdef list found = []
+        for word in words:
+            keys.push_back(self.words.index(word))
+        for sentence in range(1, <int>bounds.size()):
+            if not 0 <= bounds[sentence - 1] <= bounds[sentence] <= <int>keys.size():
+                raise ValueError("the sentences must share out the words")
+            for start in range(bounds[sentence - 1], bounds[sentence]):
+                node = 0
+                for end in range(start, bounds[sentence]):
+                    node = self.child(node, keys[end])
+                    if node <= 0:
+                        break
+                    if self.has_entries(node):
+                        found.append((start, end + 1, node))
+        return found
+
+    def entry(self, int node):
+        """The tag and the weight of each reading, and the tags of the words."""
+        if not 0 <= node <= self.table.length("branch_word"):
+            raise IndexError(node)
+        readings = range(self.entry_start[node], self.entry_start[node + 1])
+        inner = range(self.inner_start[node], self.inner_start[node + 1])
+        return (
+            [(self.labels.decoded(self.entry_tag[at]), self.entry_weight[at]) for at in readings],
+            [self.labels.decoded(self.inner_tag[at]) for at in inner],
+        )
+
     cdef int child(self, int node, int word) noexcept nogil:
         if word == NONE:
             return NONE

@@ -23,12 +23,13 @@ cdef struct Entry:  # what the lexicon says of one word
 cdef class Lexicon:
     cdef object table
     cdef readonly Strings tags
-    cdef Strings keys, endings, features
+    cdef Strings keys, endings, features, descriptions
     cdef int states, classes, analysis_count
     cdef double unknown_character
     cdef const int* profile  # by key, like the next
     cdef const unsigned char* word_cost  # -log P(word), in eighths
-    cdef const int* analysis_start  # by profile
+    cdef const int* analysis_start  # by profile, like the next
+    cdef const int* description
     cdef const unsigned char* tag  # by analysis, like the next three
     cdef const short* state
     cdef const unsigned char* cost  # -log P(tag | word) in quarters, for each casing

@@ -29,6 +29,10 @@ cdef class Lexicon:
         self.analysis_start = <const int*>address(analysis_start)
         self.reading_start = <const int*>address(reading_start)
         self.profile = <const int*>address(table.indices("profile", len(analysis_start) - 1, self.keys.size))
+        self.descriptions = Strings.mapped(table, "descriptions")
+        self.description = <const int*>address(
+            table.indices("description", self.descriptions.size, len(analysis_start) - 1)
+        )
         self.word_cost = <const unsigned char*>address(table.values("word_cost", "u1", self.keys.size))
         self.tag = <const unsigned char*>address(table.indices("tag", self.tags.size, kind="u1"))
         self.state = <const short*>address(table.indices("state", self.states, analyses, kind="i2"))
@@ -67,6 +71,11 @@ cdef class Lexicon:
         entry.form = text_of(text)
         self.look_up(&entry, self.tags.get(NONE), text_of(contraction.encode()), key)
         return entry.log_probability
+
+    def described(self, str key not None):
+        """What the lexicons and the frequency lists say of a lower-case word, whatever the treebanks do."""
+        cdef int found = self.keys.index(key)
+        return "" if found == NONE else self.descriptions.decoded(self.description[self.profile[found]])
 
     cdef int word(
         self, Entry* entry, Level units, int unit, int word, bint initial, bint caseless, string& key

@@ -6,7 +6,7 @@ import logging
 from pathlib import Path
 
 from macaon_spacy.errors import MacaonError
-from macaon_spacy.training.build import build
+from macaon_spacy.training.build import PARTS, build
 
 HERE = Path(__file__).resolve().parent
 
@@ -16,11 +16,12 @@ def main() -> None:
     parser.add_argument("corpora", type=Path, help="the folder of the treebanks and texts that recipe.toml lists")
     parser.add_argument("--output", type=Path, default=HERE / "fr")
     parser.add_argument("--downloads", type=Path, default=HERE.parent / "build" / "lexicons")
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS, help="build only these")
     arguments = parser.parse_args()
     logging.basicConfig(level=logging.INFO, format="%(relativeCreated)7d ms  %(message)s")
     gc.disable()  # millions of small tuples and no cycles: collecting them would double the time
     try:
-        build(HERE, arguments.corpora, arguments.downloads, arguments.output)
+        build(HERE, arguments.corpora, arguments.downloads, arguments.output, arguments.parts)
     except MacaonError as error:
         parser.exit(1, f"{error}\n")
 

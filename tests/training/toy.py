@@ -1,11 +1,13 @@
 """A toy treebank and lexicon, of our own making. Run as a script, it trains on them and writes the tables."""
 
+import json
+import re
 import sys
 import tomllib
 from pathlib import Path
 
 from macaon_spacy.training import sources
-from macaon_spacy.training.build import train
+from macaon_spacy.training.build import LATER_PARTS, train
 from macaon_spacy.training.spelling import SpellingSources
 
 MODELS = Path(__file__).resolve().parents[2] / "models"
@@ -50,6 +52,12 @@ GRAMMARS = {
     "spelling": '8 1 "" -> X\n',
     "chunks": "NP -> DET ^NOUN\n",
 }
+LATER = {
+    "compounds": {"file": "toy.cupt"},
+    "entities": {"file": "toy.jsonl"},
+    "headlines": {"treebanks": ["toy.conllu"]},
+}
+ARTICLE = {"text": "Le chat lance le pain. Il mange du pain. Minou mange.", "entities": [[41, 46, "Person"]]}
 
 
 def lefff():
@@ -74,7 +82,10 @@ def build(folder):
         (folder / f"{name}.rules").write_text(rules)
     recipe = tomllib.loads((MODELS / "recipe.toml").read_text())
     recipe["treebanks"] = [{"file": "toy.conllu", "weight": 1.0}]
-    (folder / "toy.jsonl").write_text('{"text": "Le chat lance le pain. Il mange du pain."}\n')
+    (folder / "toy.jsonl").write_text((json.dumps(ARTICLE) + "\n") * 8)
+    rows = (folder / "toy.conllu").read_text().replace("\t_\n", "\t_\t*\n")
+    rows = re.sub(r"(\tla\t.*)\*\n(.*\tporte\t.*)\*", r"\g<1>1:NOUN|MWE|LEX\n\g<2>1", rows)
+    (folder / "toy.cupt").write_text(rows)
     recipe["texts"] = ["toy.jsonl"]
     recipe["contractions"] = {"du": recipe["contractions"]["du"]}
     entries = lefff() + list(sources.read_dela(DELA.encode()))
@@ -82,6 +93,9 @@ def build(folder):
     spelling = SpellingSources(["lancer"], ["anti"], ["né"])
     for name, resource in train(recipe, folder, folder, entries, frequencies, spelling).items():
         resource.table.save(folder / f"{name}.bin")
+    for part, make in LATER_PARTS.items():
+        for name, table in make(recipe | {part: recipe[part] | LATER[part]}, folder, folder).items():
+            (folder / f"{name}.bin").write_bytes(table)
     return folder
 
 

@@ -8,7 +8,7 @@ from math import inf
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.flat import Flat, FlatArc, key
 from macaon_spacy.formats.graph import WordGraph
-from macaon_spacy.lattice.additions import PATTERN, SOURCE, UNKNOWN
+from macaon_spacy.lattice.additions import ENTITY, PATTERN, SOURCE, UNKNOWN
 from macaon_spacy.lattice.validation import LEX, PRELEX
 
 EMPTY = "_EPSILON"
@@ -47,7 +47,7 @@ class Labels:
         self._atoms = flat.tables.ranks.get(PRELEX)
         indices = self._atoms.segments_of(flat.sentence) if self._atoms else range(0)
         self._attributes = {index: self._atoms.attributes(index) for index in indices if self._atoms}
-        written = [index for index, each in self._attributes.items() if SOURCE not in each and PATTERN not in each]
+        written = [index for index, each in self._attributes.items() if not each.keys() & {SOURCE, PATTERN, ENTITY}]
         self._numbers = {index: number for number, index in enumerate(written, 1)}
         self._by_start = sorted((self._atoms.segment(index).start, index) for index in written if self._atoms)
         # A match of one token makes no lexical unit of its own.

@@ -21,10 +21,13 @@ SOURCE = "source"
 PATTERN = "pattern"
 # That of a token which is in no lexicon.
 UNKNOWN = "unknown"
+# Those of a named entity, which lies on no arc.
+ENTITY, PROBABILITY = "entity", "probability"
 
 
 class NewToken(NamedTuple):
-    form: str
+    # None spells it as its children.
+    form: str | None
     stype: str
     start: float
     end: float
@@ -36,7 +39,10 @@ class NewToken(NamedTuple):
 
 
 class Addition(NamedTuple):
-    """A path between two states. Its weight must include that of the arcs which it stands for."""
+    """A path between two states. Its weight must include that of the arcs which it stands for.
+
+    With NONE for both states, it is one segment on no arc.
+    """
 
     sentence: int
     source: int

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from macaon_spacy._kernels.level import Level
@@ -36,6 +36,18 @@ class ElementRow(NamedTuple):
     head: int
 
 
+def _parsed(extra: str | None) -> dict[str, Any]:
+    try:
+        return dict(json.loads(extra or "{}"))
+    except (ValueError, TypeError):
+        raise MacaonError("the lattice is damaged: its attributes cannot be read; make it again") from None
+
+
+@lru_cache(maxsize=10_000)
+def _attributes(extra: str | None) -> Any:
+    return _parsed(extra).get(".", {}).get("attributes", {})
+
+
 class Rank:
     """One level's arrays."""
 
@@ -55,14 +67,16 @@ class Rank:
         return self.strings[self.segment(index).id] or f"{ID_PREFIXES[self.level.rank]}{index + 1}"
 
     def extra(self, string: int) -> dict[str, Any]:
-        try:
-            return {} if string == NONE else dict(json.loads(self.strings[string] or "{}"))
-        except (ValueError, TypeError):
-            raise MacaonError("the lattice is damaged: its attributes cannot be read; make it again") from None
+        return {} if string == NONE else _parsed(self.strings[string])
 
     def attributes(self, index: int) -> dict[str, str]:
         """Those that came with the input."""
-        return dict(self.extra(self.segments["extra"].item(index)).get(".", {}).get("attributes", {}))
+        string = self.segments["extra"].item(index)
+        return {} if string == NONE else dict(_attributes(self.strings[string]))
+
+    def marked(self) -> Iterator[tuple[int, dict[str, str]]]:
+        """The segments that may have attributes, with those."""
+        return ((index, self.attributes(index)) for index in (self.segments["extra"] != NONE).nonzero()[0].tolist())
 
     def sequences(self, segment: SegmentRow) -> list[list[ElementRow]]:
         return [
@@ -71,6 +85,10 @@ class Rank:
 
     def best_sequence(self, index: int) -> list[ElementRow]:
         return self._run(*self._choice.item(index))
+
+    def children(self, index: int) -> list[int]:
+        start, end = self._choice.item(index)
+        return list(self._elements["segment"][start:end].tolist())
 
     def readings(self, segment: SegmentRow) -> list[tuple[float, int, str | None, str | None, str | None]]:
         """(weight, word, tag, lemma, feats) for each."""

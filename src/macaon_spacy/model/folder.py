@@ -21,6 +21,13 @@ TABLES = {
     "transitions": ("transitions", "transitions.Transitions"),
     "agreement": ("agreement", "agreement.Agreement"),
     "ngrams": ("ngrams", "ngrams.Ngrams"),
+    "compound_crf": ("crf", "crf.Crf"),
+    "known_compounds": ("units", "lexer.Units"),
+    "collocations": ("units", "lexer.Units"),
+    "entity_crf": ("crf", "crf.Crf"),
+    "caseless_entity_crf": ("crf", "crf.Crf"),
+    "known_names": ("units", "lexer.Units"),
+    "sentence_crf": ("crf", "crf.Crf"),
     "chunks": ("cascade", "cascade.Cascade"),
 }
 

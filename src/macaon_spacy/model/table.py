@@ -30,6 +30,7 @@ VERSIONS = {
     "transitions": 1,
     "agreement": 1,
     "ngrams": 1,
+    "crf": 1,
     "cascade": 1,
     "lattice": 1,
 }

@@ -19,7 +19,7 @@ from macaon_spacy.lattice.lattice import Lattice
 from macaon_spacy.lattice.validation import SYNT
 from macaon_spacy.pipeline.binding import LATTICE_KEY, Binding
 from macaon_spacy.pipeline.getters import install_noun_chunks
-from macaon_spacy.pipeline.projection import LAYERS, Projector, pattern_layer
+from macaon_spacy.pipeline.projection import LAYERS, Projector, found_layers
 from macaon_spacy.pipeline.tokenizer import TextTokenizer
 from macaon_spacy.stages.profiles import profile_path
 
@@ -50,7 +50,7 @@ def docs_of(lattices: Iterable[LatticeData], vocab: Vocab) -> Iterator[Doc]:
             continue
         layout = layout_of(data, level)
         doc = projector.new_doc(layout)
-        written = projector.project(doc, layout, LAYERS + pattern_layer(data), (), ())
+        written = projector.project(doc, layout, LAYERS + found_layers(data), (), ())
         Binding(data, True, frozenset(written), layout.offsets()).attach(doc)
         if level.rank == SYNT:
             install_noun_chunks(vocab)

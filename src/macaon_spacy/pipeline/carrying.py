@@ -25,7 +25,7 @@ def carry_over(old: Doc, new: Doc, written: frozenset[str]) -> None:
             new[after].norm_ = old[before].norm_
         if old[before].dep and (head := alignment.span(old[old[before].head.i : old[before].head.i + 1])):
             new[after].head, new[after].dep = head[0], old[before].dep
-    if old.has_annotation("ENT_IOB"):
+    if "ENT_IOB" not in written and old.has_annotation("ENT_IOB"):
         new.ents = filter_spans(filter(None, map(alignment.span, old.ents)))
     for name, group in old.spans.items():
         if name not in written:

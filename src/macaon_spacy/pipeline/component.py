@@ -13,7 +13,7 @@ from macaon_spacy.pipeline import foreign
 from macaon_spacy.pipeline.binding import Binding, size_of
 from macaon_spacy.pipeline.edits import with_edits
 from macaon_spacy.pipeline.getters import install_noun_chunks
-from macaon_spacy.pipeline.projection import READINGS, SENTENCES, TAGS, Projector
+from macaon_spacy.pipeline.projection import ENTITIES, READINGS, SENTENCES, TAGS, Projector
 from macaon_spacy.pipeline.storage import StoresTables
 from macaon_spacy.pipeline.updating import updated
 from macaon_spacy.stages.entries import Entry
@@ -31,7 +31,9 @@ _OWN_LAYERS = {
     "maca_segmenter": SENTENCES,
     "maca_patterns": ("patterns",),
     "maca_tagger": TAGS,
+    "maca_mwe": TAGS,
     "maca_anamorph": READINGS,
+    "maca_ner": ENTITIES,
     "maca_chunker": ("chunks",),
 }
 

@@ -43,8 +43,10 @@ make_patterns = _register("maca_patterns")
 make_speller = _register("maca_speller")
 make_lexer = _register("maca_lexer")
 make_tagger = _register("maca_tagger")
+make_mwe = _register("maca_mwe")
 make_anamorph = _register("maca_anamorph")
 make_chunker = _register("maca_chunker")
+make_ner = _register("maca_ner")
 
 
 @registry.tokenizers("macaon.Tokenizer.v1")  # type: ignore[untyped-decorator]

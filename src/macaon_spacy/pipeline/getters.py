@@ -12,6 +12,7 @@ from spacy.vocab import Vocab
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.lattice.alternatives import Alternative, TokenReadings
 from macaon_spacy.lattice.analysis import Analysis
+from macaon_spacy.lattice.entities import best_entities
 from macaon_spacy.lattice.lattice import Lattice
 from macaon_spacy.lattice.validation import MORPHO, SYNT
 from macaon_spacy.pipeline.binding import LATTICE_KEY
@@ -120,6 +121,21 @@ def value(span: Span) -> str | None:
     if lattice is None or analysis is None:
         return None
     return _once(lattice, "values", lambda: _values(analysis)).get((span.start_char, span.end_char, span.label_))
+
+
+def _probabilities(analysis: Analysis) -> dict[tuple[int, int, str], float]:
+    (starts, ends), entities = analysis.starts_and_ends, best_entities(analysis.trace)
+    return {(starts[each.start], ends[each.end - 1], each.label): each.probability for each in entities}
+
+
+def probability(span: Span) -> float | None:
+    """Of an entity that maca_ner found. None for any other span."""
+    lattice, analysis = _analysed(span.doc)
+    if lattice is None or analysis is None:
+        return None
+    return _once(lattice, "entities", lambda: _probabilities(analysis)).get(
+        (span.start_char, span.end_char, span.label_)
+    )
 
 
 class _NounChunks:

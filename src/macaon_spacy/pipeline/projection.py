@@ -3,7 +3,7 @@
 from collections.abc import Container
 
 import numpy as np
-from spacy.attrs import IDS, ORTH
+from spacy.attrs import ENT_IOB, ENT_TYPE, IDS, ORTH
 from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc, MorphAnalysis, Span, SpanGroup
 from spacy.vocab import Vocab
@@ -12,22 +12,26 @@ from macaon_spacy._kernels.layout import Hashes, Layout, set_morphs
 from macaon_spacy._kernels.patterns_spans import on_best_path
 from macaon_spacy.lattice.analysis import OUTSIDE, ud_tag
 from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.entities import best_entities
 from macaon_spacy.lattice.validation import MORPHO, SYNT, Rows
 from macaon_spacy.memo import Memo
+from macaon_spacy.stages.ner import Ner
 from macaon_spacy.stages.patterns import Patterns
 
 SENTENCES = ("SENT_START",)
 TAGS = ("POS", "TAG")
 READINGS = ("LEMMA", "MORPH")
+ENTITIES = ("ENT_IOB",)
 SPAN_GROUPS = {"compounds": MORPHO, "chunks": SYNT}
 LAYERS = (*SENTENCES, *TAGS, *READINGS, *SPAN_GROUPS)
 _FIELDS = {"POS": "tag", "TAG": "tag", "LEMMA": "lemma", "MORPH": "feats"}
+_INSIDE, _OUTSIDE, _BEGIN = 1, 2, 3  # spaCy's values of ENT_IOB
 _FOR_GAPS = 2**64 - 1  # stands for the text of the token itself
 
 
-def pattern_layer(data: LatticeData) -> tuple[str, ...]:
-    """The span group of the matches, if they were looked for."""
-    return ("patterns",) if Patterns.is_done(data) else ()
+def found_layers(data: LatticeData) -> tuple[str, ...]:
+    """Those of the matches and of the entities, if they were looked for."""
+    return ("patterns",) * Patterns.is_done(data) + ENTITIES * Ner.is_done(data)
 
 
 class Projector:
@@ -67,6 +71,8 @@ class Projector:
                 is_known = name not in foreign and self._write_spans(doc, layout, name)
             elif name == "patterns":
                 is_known = name not in foreign and self._write_matches(doc, layout)
+            elif name in ENTITIES:
+                is_known = self._write_entities(doc, layout, name in foreign)
             else:
                 is_known = name in SENTENCES or layout.has(_FIELDS[name])
                 if is_known or name in written:
@@ -114,4 +120,17 @@ class Projector:
         doc.spans["patterns"] = group = SpanGroup(doc, name="patterns")
         if matches := on_best_path(layout.trace, layout.has_offsets):
             layout.add_matches(group, Span(doc, 0, 1), matches, self._labels)
+        return True
+
+    def _write_entities(self, doc: Doc, layout: Layout, keep_others: bool) -> bool:
+        """Ours go where the Doc has none."""
+        table = doc.to_array([ENT_IOB, ENT_TYPE]) if keep_others else np.zeros((len(doc), 2), "u8")
+        marks, labels = table.T.tolist()
+        for label, _, start, end in best_entities(layout.trace):
+            first, last = layout.place_of(start), layout.last_place_of(end - 1) + 1
+            if not any(labels[first:last]):
+                marks[first:last] = [_BEGIN, *[_INSIDE] * (last - first - 1)]
+                labels[first:last] = [self._labels[label]] * (last - first)
+        if len(doc):
+            doc.from_array([ENT_IOB, ENT_TYPE], np.array([[mark or _OUTSIDE for mark in marks], labels], "u8").T.copy())  # type: ignore[arg-type]
         return True

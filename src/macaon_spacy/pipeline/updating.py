@@ -10,7 +10,8 @@ from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import MORPHO, PRELEX, SYNT
 from macaon_spacy.pipeline.binding import Binding
 from macaon_spacy.pipeline.carrying import carry_over
-from macaon_spacy.pipeline.projection import LAYERS, READINGS, SENTENCES, TAGS, Projector, pattern_layer
+from macaon_spacy.pipeline.projection import ENTITIES, LAYERS, READINGS, SENTENCES, TAGS, Projector, found_layers
+from macaon_spacy.stages.ner import Ner
 
 
 def new_doc(projector: Projector, layout: Layout) -> Doc:
@@ -21,6 +22,10 @@ def new_doc(projector: Projector, layout: Layout) -> Doc:
         raise MacaonError(
             f"character {at} of the text is a lone surrogate, which a Doc cannot hold; check the text's encoding"
         ) from None
+
+
+def _has_run(stage: str, before: LatticeData, after: LatticeData) -> bool:
+    return any(stamp.module == stage for stamp in after.stamps[len(before.stamps) :])
 
 
 def _foreign(doc: Doc, binding: Binding, layers: tuple[str, ...], replaceable: frozenset[str]) -> set[str]:
@@ -39,8 +44,9 @@ def updated(doc: Doc, binding: Binding, data: LatticeData, projector: Projector,
         layers += (*TAGS, *READINGS, "compounds")
     if has_new_chunks:
         layers += ("chunks",)
-    patterns = pattern_layer(data) if data.top else ()
-    layers += patterns
+    found = found_layers(data) if data.top else ()
+    # Entities are written once, so that what others then do to them stays.
+    layers += tuple(name for name in found if name not in ENTITIES or _has_run(Ner.name, before, data))
     foreign = _foreign(doc, binding, layers, replaceable)
     level, written = data.highest_complete_level(), binding.written
     tokens_before = before.level(PRELEX) or (before.draft and before.draft.atoms)
@@ -55,7 +61,7 @@ def updated(doc: Doc, binding: Binding, data: LatticeData, projector: Projector,
         has_tokens = not binding.is_placeholder and layout.place(offsets)
         has_tokens = has_tokens and (layout.text is data.text or layout.text == doc.text)
         if binding.own_tokens and not has_tokens:
-            layers = (LAYERS if data.segmented else LAYERS[1:]) + patterns
+            layers = (LAYERS if data.segmented else LAYERS[1:]) + found
             foreign = _foreign(doc, binding, layers, replaceable)
             old, doc = doc, new_doc(projector, layout)
             if binding.is_placeholder:

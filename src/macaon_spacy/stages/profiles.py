@@ -10,6 +10,8 @@ from macaon_spacy.model.folder import profile_names, shipped
 from macaon_spacy.stages.anamorph import Anamorph
 from macaon_spacy.stages.chunker import Chunker
 from macaon_spacy.stages.lexer import Lexer
+from macaon_spacy.stages.mwe import Mwe
+from macaon_spacy.stages.ner import Ner
 from macaon_spacy.stages.patterns import Patterns
 from macaon_spacy.stages.segmenter import Segmenter
 from macaon_spacy.stages.speller import Speller
@@ -17,7 +19,18 @@ from macaon_spacy.stages.stage import Stage
 from macaon_spacy.stages.tagger import Tagger
 from macaon_spacy.stages.tokenizer import Tokenizer
 
-_CLASSES: tuple[type[Stage], ...] = (Segmenter, Tokenizer, Patterns, Speller, Lexer, Tagger, Anamorph, Chunker)
+_CLASSES: tuple[type[Stage], ...] = (
+    Segmenter,
+    Tokenizer,
+    Patterns,
+    Speller,
+    Lexer,
+    Tagger,
+    Mwe,
+    Anamorph,
+    Chunker,
+    Ner,
+)
 STAGE_CLASSES = {stage.name: stage for stage in _CLASSES}
 
 

@@ -35,11 +35,15 @@ SCALES = (
     Setting("agreement_scale", float, 0.0, "the factor on the scores of agreement"),
     Setting("word_bonus", float, 0.0, "a score added for each token"),
 )
+_HEADLINES = Setting("headlines", bool, False, "also find the ends of sentences that have no punctuation")
 _ARPA = Setting("arpa", str | None, None, "a word n-gram model in ARPA format, instead of the model's")
+_WORDINGS = Setting("wordings", int, 10, "read this many word sequences of each sentence, at most")
 _THRESHOLD = Setting("threshold", float, 16.0, "the highest cost of a correction")
 
 STAGES = {
-    "maca_segmenter": Description("cut text into sentences", (_MODEL, _RULES), ("token.is_sent_start", "doc.sents")),
+    "maca_segmenter": Description(
+        "cut text into sentences", (_MODEL, _RULES, _HEADLINES), ("token.is_sent_start", "doc.sents")
+    ),
     "maca_tokenizer": Description("cut sentences or words into typed tokens", (_MODEL, _RULES, *_LIMITS)),
     "maca_patterns": Description(
         "find dates, addresses and other patterns",
@@ -58,6 +62,10 @@ STAGES = {
     "maca_tagger": Description(
         "tag lexical units", (_MODEL, *SCALES, _ARPA, _CASELESS, *_LIMITS), ("token.pos", "token.tag")
     ),
+    "maca_mwe": Description(
+        "find compounds and tags together", (_MODEL, _WORDINGS, _CASELESS, *_LIMITS), ("token.pos", "token.tag")
+    ),
     "maca_anamorph": Description("add lemmas and features", (_MODEL, *_LIMITS), ("token.lemma", "token.morph")),
     "maca_chunker": Description("group tagged units into chunks", (_MODEL, _RULES, *_LIMITS), ("doc.spans",)),
+    "maca_ner": Description("find named entities", (_MODEL, _WORDINGS, _CASELESS), ("doc.ents",)),
 }

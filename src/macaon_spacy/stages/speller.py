@@ -26,12 +26,8 @@ class Speller(Stage):
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
-        self._respellers: dict[tuple[Resource, ...], Respeller] = {}
         if not 0 <= (threshold := self.settings["threshold"]) <= _HIGHEST_THRESHOLD:
             raise MacaonError(f"{self.name}: threshold is {threshold}; give one from 0 to {_HIGHEST_THRESHOLD:g}")
-
-    def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"_respellers": {}}
 
     @staticmethod
     def is_done(data: LatticeData) -> bool:
@@ -49,16 +45,13 @@ class Speller(Stage):
     def _run(self, data: LatticeData) -> LatticeData:
         atoms = required_level(data, PRELEX)
         if not self.is_done(data):
-            atoms = proofread(data, atoms, self._current_respeller())
+            atoms = proofread(data, atoms, self._derived())
         return self._with_level(data, atoms)
 
-    def _current_respeller(self) -> Respeller:
-        """It remembers words, and so must go when a saved pipeline brings other tables."""
-        words, rules, lexicon = resources = tuple(map(self.resource, self.tables))
-        if resources not in self._respellers:
-            dictionary, type_of = Dictionary(words, rules.kernel, lexicon.kernel), cast(Tokenizer, self._feeder).type_of
-            self._respellers = {resources: Respeller(dictionary, self.settings["threshold"], type_of)}
-        return self._respellers[resources]
+    def _worked_out(self) -> Respeller:
+        words, rules, lexicon = map(self.resource, self.tables)
+        dictionary = Dictionary(words, rules.kernel, lexicon.kernel)
+        return Respeller(dictionary, self.settings["threshold"], cast(Tokenizer, self._feeder).type_of)
 
 
 def _is_marked(atoms: Level) -> bool:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from macaon_spacy._kernels.level import Level
 from macaon_spacy.decoding import read_text
@@ -13,6 +13,8 @@ from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.search import check_limits, pruned_level
 from macaon_spacy.model.folder import Resource, open_resource
 from macaon_spacy.stages.settings import STAGES
+
+_Kind = TypeVar("_Kind", bound="Stage")
 
 
 class Stage(ABC):
@@ -31,10 +33,11 @@ class Stage(ABC):
             check_limits(self.settings.get("beam"), self.settings.get("nbest"))
         # Filled on first use, because a saved pipeline brings its tables and its settings may name files long gone.
         self.resources: dict[str, Resource] = {}
+        self._remembered: dict[tuple[Resource, ...], Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds the tables, as the files of the settings may be gone when it is opened."""
-        return {**vars(self), "resources": {name: self.resource(name) for name in self.tables}}
+        return {**vars(self), "_remembered": {}, "resources": {name: self.resource(name) for name in self.tables}}
 
     def __call__(self, data: LatticeData) -> LatticeData:
         return self._run(self._prepared(data))
@@ -53,8 +56,12 @@ class Stage(ABC):
     @cached_property
     def _feeder(self) -> "Stage":
         assert self.previous is not None
-        names = [setting.name for setting in STAGES[self.previous.name].settings]
-        return self.previous(
+        return self._helper(self.previous)
+
+    def _helper(self, kind: type[_Kind]) -> _Kind:
+        """Another stage, with this one's model."""
+        names = [setting.name for setting in STAGES[kind.name].settings]
+        return kind(
             **{key: self.settings[key] for key in ("model", "caseless") if key in names and key in self.settings}
         )
 
@@ -62,6 +69,17 @@ class Stage(ABC):
         if name not in self.resources:
             self.resources[name] = self._load(name)
         return self.resources[name]
+
+    def _derived(self) -> Any:
+        """What `_worked_out` gave, for as long as the tables stay: a saved pipeline may bring others."""
+        resources, remembered = tuple(map(self.resource, self.tables)), self._remembered
+        if resources not in remembered:
+            self._remembered = remembered = {resources: self._worked_out()}
+        return remembered[resources]
+
+    def _worked_out(self) -> Any:
+        """Objects that a stage builds from its tables, such as caches of words."""
+        return None
 
     def _load(self, name: str) -> Resource:
         return open_resource(self.settings["model"], name)

@@ -1,5 +1,6 @@
 """maca_tagger: a second-order HMM over the lattice of lexical units, with agreement and word n-grams for speech."""
 
+from functools import partial
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,6 @@ from macaon_spacy._kernels.tagger import tag
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.lattice import search
 from macaon_spacy.lattice.data import LatticeData
-from macaon_spacy.lattice.tables import Tables
 from macaon_spacy.lattice.validation import LEX, MORPHO
 from macaon_spacy.model.arpa import read_arpa
 from macaon_spacy.model.folder import Resource, open_resource
@@ -19,9 +19,9 @@ from macaon_spacy.stages.settings import SCALES
 from macaon_spacy.stages.spellings import Spellings
 from macaon_spacy.stages.stage import Stage, required_level
 from macaon_spacy.stages.tokenizer import Tokenizer
+from macaon_spacy.stages.widening import holding_best
 
 _BEAM = 4.0
-_WIDEST_BEAM = 100.0
 _WORD_BEAM = 100.0  # in scaled input weights: about six nats of a recogniser's in the speech profile
 _LARGEST_SCALE = 1e6
 
@@ -70,26 +70,14 @@ class Tagger(Stage):
         elif nbest in (None, search.ALL):
             level = self._tag(data, [inf if beam is None else beam] * data.sentence_count)
         else:
-            return self._with_level(data, self._tag_best(data, nbest, inf if beam is None else beam))
+            beams, limit = [self._default_beam] * data.sentence_count, inf if beam is None else beam
+            return self._with_level(data, holding_best(partial(self._tag, data), beams, nbest, limit))
         return data.stamped(self.name, top=level)
 
     @property
     def _default_beam(self) -> float:
         """The scale stretches the gaps between the input's words, so a beam that must hold them grows with it."""
         return _BEAM + (1.0 if self._rescores else max(1.0, float(self.settings["input_scale"])))
-
-    def _tag_best(self, data: LatticeData, count: int, limit: float) -> Level:
-        """The whole product with the HMM can be huge, so each sentence's beam widens until it holds the n best."""
-        beams = [min(self._default_beam, limit)] * data.sentence_count
-        unsure = set(range(data.sentence_count))
-        while True:
-            level = self._tag(data, beams)
-            tables = Tables(level)
-            unsure = {at for at in unsure if beams[at] < limit and not _holds_best(tables, at, beams[at], count)}
-            if not unsure:
-                return level
-            for at in unsure:
-                beams[at] = min(limit, 1.5 * beams[at] if beams[at] < _WIDEST_BEAM else inf)
 
     def _tag(self, data: LatticeData, beams: list[float], word_beam: float = 0.0) -> Level:
         units, caseless = required_level(data, LEX), self._is_caseless(data)
@@ -99,10 +87,3 @@ class Tagger(Stage):
         agreement, ngrams = self.resource("agreement").kernel, self.resource("ngrams").kernel
         scales = {name.removesuffix("_scale"): self.settings[name] for name, *_ in SCALES}
         return rescore(units, lexicon, hmm, agreement, ngrams, scales, beams, word_beam, caseless)
-
-
-def _holds_best(tables: Tables, sentence: int, beam: float, count: int) -> bool:
-    automaton = tables.ranks[MORPHO].level.automaton(sentence)
-    assert automaton is not None
-    paths, weights = search.distinct_paths(tables, MORPHO, automaton, count), automaton.arcs["weight"]
-    return len(paths) == count and weights[paths[-1]].sum() >= weights[paths[0]].sum() - beam

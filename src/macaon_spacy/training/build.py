@@ -3,7 +3,7 @@
 import logging
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ from macaon_spacy.stages.entries import UnitMaker
 from macaon_spacy.stages.segmenter import Segmenter
 from macaon_spacy.stages.spellings import Spellings
 from macaon_spacy.stages.tokenizer import Tokenizer
-from macaon_spacy.training import ngrams, sources
+from macaon_spacy.training import labellers, ngrams, sources
 from macaon_spacy.training.agreement import Agreement
 from macaon_spacy.training.compounds import compound_units
 from macaon_spacy.training.hmm import transitions
@@ -41,23 +41,45 @@ RULE_TABLES = {
     "patterns": ("patterns.rules", compile_patterns),
     "spelling_rules": ("spelling.rules", compile_rewrites),
 }
+# Each is built if the recipe has a section of its name.
+LATER_PARTS = {
+    "compounds": labellers.compound_tables,
+    "entities": labellers.entity_tables,
+    "headlines": labellers.headline_tables,
+}
+PARTS = ("base", *LATER_PARTS)
 _log = logging.getLogger(__name__)
 
 
-def build(recipe_folder: Path, corpora: Path, downloads: Path, output: Path) -> None:
+def build(recipe_folder: Path, corpora: Path, downloads: Path, output: Path, parts: Collection[str] = PARTS) -> None:
+    """A later part reads the tables of the earlier ones in `output`."""
     recipe = tomllib.loads(read_text(recipe_folder / "recipe.toml"))
+    output.mkdir(parents=True, exist_ok=True)
+    for part in filter(parts.__contains__, PARTS):
+        with threadpool_limits(1):  # sums must not depend on the number of cores
+            if part in LATER_PARTS:
+                tables = LATER_PARTS[part](recipe, corpora, output) if part in recipe else {}
+                resources = {name: Resource.from_bytes(name, table, name) for name, table in tables.items()}
+            else:
+                resources = train(recipe, recipe_folder / "grammars", corpora, *_lexicons(recipe, downloads))
+        for name, resource in resources.items():
+            resource.table.save(output / f"{name}.bin")
+        _log.info("wrote %s to %s", part, output)
+
+
+def _lexicons(
+    recipe: Mapping[str, Any], downloads: Path
+) -> tuple[list[SourceEntry], dict[str, float], SpellingSources]:
     content = {name: sources.fetch(**source, downloads=downloads) for name, source in recipe["sources"].items()}
     frequencies = sources.read_frequencies(content["frequencies"])
     lefff, dela = list(sources.read_lefff(content["lefff"])), list(sources.read_dela(content["dela"]))
     entries = list(_with_ligatures(_merged(lefff, dela, frequencies), recipe["ligatures"]))
     entries += _reformed(entries, recipe["reformed"], frequencies)
-    spelling = SpellingSources([entry.form for entry in dela], *sources.read_affixes(content["lefff"]))
-    with threadpool_limits(1):  # sums must not depend on the number of cores
-        resources = train(recipe, recipe_folder / "grammars", corpora, entries, frequencies, spelling)
-    output.mkdir(parents=True, exist_ok=True)
-    for name, resource in resources.items():
-        resource.table.save(output / f"{name}.bin")
-    _log.info("wrote %s", output)
+    return (
+        entries,
+        frequencies,
+        SpellingSources([entry.form for entry in dela], *sources.read_affixes(content["lefff"])),
+    )
 
 
 def train(

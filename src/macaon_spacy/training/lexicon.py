@@ -44,7 +44,7 @@ class LexiconBuilder:
         self._tags, self._agreement, self._word_paradigms = tags, agreement, paradigms
         self.states = States(vocabulary, tags)
         self._paradigms: dict[tuple[tuple[Reading, int], ...], int] = {}
-        self._profiles: dict[tuple[_Analysis, ...], int] = {}
+        self._profiles: dict[tuple[tuple[_Analysis, ...], str], int] = {}
         self._words: dict[str, tuple[int, int]] = {}
         # Most words are classified by their paradigm alone, which saves most of the work.
         self._counts, self._classify_any = vocabulary.counts, cache(self._classify)
@@ -61,7 +61,7 @@ class LexiconBuilder:
         for key, each in clues.items():
             counts = vocabulary.counts.get(key)
             costs = _costs(model.probabilities(each, guesses[each], counts)) if counts else unseen[each]
-            profile = tuple(self._analysis(key, each, tag, costs[tag]) for tag in costs)
+            profile = tuple(self._analysis(key, each, tag, costs[tag]) for tag in costs), _description(each)
             log_probability = _UNKNOWN_WORD if key.startswith("\t") else log(vocabulary.probability(key))
             self._words[key] = (self._profiles.setdefault(profile, len(self._profiles)), round(-8 * log_probability))
 
@@ -88,13 +88,14 @@ class LexiconBuilder:
         return self.states.of(key, tag, self._word_paradigms.of_word(key, tag))
 
     def table(self, state_priors: Rows) -> bytes:
-        analyses = [analysis for profile in self._profiles for analysis in profile]
+        analyses = [analysis for profile, _ in self._profiles for analysis in profile]
         readings = [reading for paradigm in self._paradigms for reading in paradigm]
-        endings, features = Strings(), Strings()
+        endings, features, descriptions = Strings(), Strings(), Strings()
         arrays = {
             "profile": integers(profile for profile, _ in self._words.values()),
             "word_cost": integers((cost for _, cost in self._words.values()), "u1"),
-            "analysis_start": offsets(self._profiles),
+            "analysis_start": offsets(profile for profile, _ in self._profiles),
+            "description": integers(descriptions.add(description) for _, description in self._profiles),
             "tag": integers((analysis.tag for analysis in analyses), "u1"),
             "state": integers((analysis.state for analysis in analyses), "i2"),
             "cost": integers((cost for analysis in analyses for cost in analysis.costs), "u1"),
@@ -111,7 +112,18 @@ class LexiconBuilder:
         }
         arrays |= interned(self._words).arrays("keys") | interned(self._tags).arrays("tags")
         arrays |= endings.arrays("endings") | features.arrays("features")
+        arrays |= descriptions.arrays("descriptions", is_searched=False)
         return pack("lexicon", arrays, classes=len(self._agreement.numbers))
+
+
+def _description(clues: Clues) -> str:
+    """The word's categories, its tags from the commonest down, and the size of its frequency. Empty if unlisted."""
+    if not clues.categories:
+        return ""
+    categories = sorted({name + "^" * each.endswith("^") for each in clues.categories for name in each.split(":")[:1]})
+    listed = sorted({each.split(":")[1].rstrip("^") for each in clues.categories})
+    likely = [tag for tag, share in sorted(clues.shares, key=lambda pair: -pair[1]) if share >= 0.1]
+    return "|".join([" ".join(categories), " ".join(listed), " ".join(likely), str(clues.frequency)])
 
 
 def _costs(probabilities: Mapping[str, list[float]]) -> dict[str, tuple[int, ...]]:

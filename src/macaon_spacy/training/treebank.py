@@ -24,6 +24,8 @@ class Word(NamedTuple):
     lemma: str
     feats: str
     head: int
+    # The column of multiword expressions, in PARSEME's format.
+    expressions: str = "*"
 
 
 class Treebank(NamedTuple):
@@ -51,7 +53,7 @@ def read_sentences(path: Path, tokenizer: Tokenizer, features: Collection[str]) 
             words, contraction_end = [], 0
         elif line.startswith("#") or "." in row[0]:
             continue
-        elif len(row) != 10 or not row[0].replace("-", "", 1).isdecimal():
+        elif len(row) < 10 or not row[0].replace("-", "", 1).isdecimal():
             raise MacaonError(f"{path}: line {number}: this is not a CoNLL-U line of ten columns; correct it")
         elif "-" in row[0]:
             contraction, contraction_end = lowered(row[1])[0], int(row[0].split("-")[1])
@@ -64,4 +66,4 @@ def read_sentences(path: Path, tokenizer: Tokenizer, features: Collection[str]) 
             key += "\t" + contraction if int(row[0]) <= contraction_end else ""
             feats = "|".join(each for each in row[5].split("|") if each.split("=")[0] in features)
             head = int(row[6]) - 1 if row[6].isdecimal() else -1
-            words.append(Word(form, key, case, type_of(form), tag, plain(row[2]).text, feats, head))
+            words.append(Word(form, key, case, type_of(form), tag, plain(row[2]).text, feats, head, *row[10:11]))

@@ -1,0 +1,51 @@
+"""The columns that depend on a word alone."""
+
+import re
+import struct
+import zlib
+from functools import lru_cache
+
+import numpy as np
+
+from macaon_spacy._kernels.lexicon import Lexicon
+from macaon_spacy._kernels.strings import lowered
+from macaon_spacy.lattice.validation import Rows
+
+_AFFIXES = range(1, 5)
+WORD_COLUMNS = (
+    *("form", "lower", "shape", "capital", "capitals", "hyphen", "digit"),
+    *(f"{side}{length}" for side in ("prefix", "suffix") for length in _AFFIXES),
+    *("categories", "class", "likely", "top", "frequency"),
+)
+_ROW = struct.Struct(f"<{len(WORD_COLUMNS)}i")
+_RUN = re.compile(r"(.)\1+", re.DOTALL)
+
+
+@lru_cache(maxsize=100_000)
+def code(value: str) -> int:
+    """The number that stands for a value. 0 is for none, and gives no feature; 1 and 2 are the sentence's edges."""
+    return (zlib.crc32(value.encode("utf-8", "surrogatepass")) >> 2) + 3 if value else 0
+
+
+class WordColumns:
+    """Half of a contraction is given as the word, a tab and the contraction."""
+
+    def __init__(self, lexicon: Lexicon) -> None:
+        self._lexicon = lexicon
+        self._row = lru_cache(maxsize=100_000)(self._worked_out)
+
+    def of(self, forms: list[str]) -> tuple[Rows, list[str]]:
+        """The matrix, and the words in lower case."""
+        rows, lower = zip(*map(self._row, forms), strict=True) if forms else ((), ())
+        return np.frombuffer(b"".join(rows), "<i4").reshape(len(forms), len(WORD_COLUMNS)), list(lower)
+
+    def _worked_out(self, given: str) -> tuple[bytes, str]:
+        form = given.partition("\t")[0]
+        (lower, case), key = lowered(form), lowered(given)[0]
+        categories, tags, likely, frequency, *_ = (self._lexicon.described(key) + "|||").split("|")
+        shape = "".join("A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else c for c in form[:20])
+        flags = (case > 0, case == 2, "-" in form, "0" in shape)
+        affixes = [*(lower[:length] for length in _AFFIXES), *(lower[-length:] for length in _AFFIXES)]
+        classes = (each or "?" for each in (categories, tags, likely, likely.partition(" ")[0], frequency))
+        values = (given, key, _RUN.sub(r"\1\1", shape), *("y" * flag for flag in flags), *affixes, *classes)
+        return _ROW.pack(*map(code, values)), lower

@@ -1,0 +1,69 @@
+"""Lays out a CRF as the table of its kernel."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from macaon_spacy.lattice.validation import NONE, Rows
+from macaon_spacy.model.arrays import integers, offsets
+from macaon_spacy.model.table import pack
+
+BEGIN, INSIDE = "B-", "I-"
+_ITEM = re.compile(r"(\w+)\[(-?\d+)\]")
+_FORBIDDEN = -(2**15)
+
+
+class Weights(NamedTuple):
+    # By feature and label; by two labels.
+    states: Mapping[tuple[int, str], float]
+    transitions: Mapping[tuple[str, str], float]
+
+
+def kind_of(label: str) -> str:
+    return label.removeprefix(BEGIN).removeprefix(INSIDE)
+
+
+def pack_crf(labels: list[str], templates: Sequence[str], weights: Weights, shortest: int = 1, **facts: Any) -> bytes:
+    """A template reads like `lower[-1] tag[0]`. A unit that opens with a B label has at least `shortest` words."""
+    items = [[(name, int(offset)) for name, offset in _ITEM.findall(template)] for template in templates]
+    columns = sorted({name for each in items for name, _ in each})
+    numbers = {label: number for number, label in enumerate(labels)}
+    rows = sorted((key, numbers[label], fixed) for (key, label), w in weights.states.items() if (fixed := _fixed(w)))
+    keys, starts = np.unique(integers(key for key, _, _ in rows), return_index=True)
+    shift = 31 - max(1, len(keys) // 4).bit_length()
+    arrays = {
+        "template_start": offsets(items),
+        "template_column": integers(columns.index(name) for each in items for name, _ in each),
+        "template_offset": integers((offset for each in items for _, offset in each), "i2"),
+        "bucket_start": integers(np.searchsorted(keys, np.arange(0, 2**31 + 1, 2**shift))),
+        "key": keys,
+        "weight_start": integers([*starts, len(rows)]),
+        "weight_label": integers((label for _, label, _ in rows), "u1"),
+        "weight": integers((weight for _, _, weight in rows), "i2"),
+        "continuation": integers(
+            numbers.get(INSIDE + kind_of(each), NONE) if each != kind_of(each) else NONE for each in labels
+        ),
+        "transition": _transitions(labels, weights, shortest),
+    }
+    return pack("crf", arrays, labels=labels, columns=columns, **facts)
+
+
+def _fixed(weight: float) -> int:
+    return max(-32767, min(32767, round(512 * weight)))
+
+
+def _transitions(labels: list[str], weights: Weights, shortest: int) -> Rows:
+    """The last label stands for the edge of the sentence."""
+
+    def weight(before: str, after: str) -> int:
+        goes_on = after.startswith(INSIDE)
+        if goes_on and (before == kind_of(before) or kind_of(before) != kind_of(after)):
+            return _FORBIDDEN
+        if shortest > 1 and before.startswith(BEGIN) and not goes_on:
+            return _FORBIDDEN
+        return _fixed(weights.transitions.get((before, after), 0.0))
+
+    return integers((weight(*pair) for pair in product([*labels, ""], repeat=2)), "i2")

@@ -1,0 +1,83 @@
+"""maca_mwe: compounds and tags together, by a CRF over the tagger's best word sequences."""
+
+from functools import partial
+from math import inf
+
+import numpy as np
+
+from macaon_spacy._kernels.hypotheses import Hypotheses
+from macaon_spacy._kernels.relabel import relabelled
+from macaon_spacy.labelling.reading import sentences_of
+from macaon_spacy.labelling.views import Sentences, compound_view, matrix
+from macaon_spacy.labelling.words import code
+from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.search import ALL
+from macaon_spacy.lattice.validation import MORPHO, Rows
+from macaon_spacy.model.crf import BEGIN, INSIDE, kind_of
+from macaon_spacy.stages.labeller import Labeller, Lookups
+from macaon_spacy.stages.widening import holding_best
+
+_BEAM = 5.0
+# The tagger's vote: its weight, and the probability of a tag that it has pruned.
+_TAGGER_WEIGHT, _PRUNED = 0.5, 1e-3
+_COMPOUND_BONUS = 0.0
+_RULED_OUT = -1000.0
+
+
+class Mwe(Labeller):
+    name = "maca_mwe"
+    tables = ("compound_crf", "known_compounds", "collocations", "units", "lexicon")
+
+    @staticmethod
+    def is_done(data: LatticeData) -> bool:
+        return data.complete_level(MORPHO) is not None and any(stamp.module == Mwe.name for stamp in data.stamps)
+
+    def _run(self, data: LatticeData) -> LatticeData:
+        lookups: Lookups = self._derived()
+        crf, beam, nbest = self.resource("compound_crf"), self.settings["beam"], self.settings["nbest"]
+        limit = beam if beam is not None else _BEAM if nbest is None else inf
+        hypotheses, labels = self._hypotheses(data, lookups.tags, limit), crf.table.texts("labels")
+        sentences = sentences_of(hypotheses, lookups.tags)
+        sentences = _with_capitals(sentences) if self._is_caseless(data) else sentences
+        lists = (lookups.phrases[name] for name in ("units", "known_compounds", "collocations"))
+        columns = compound_view(lookups.words, *lists, sentences=sentences)
+        scores = crf.kernel.scores(matrix(columns, crf.table), sentences.bounds)
+        scores += _taggers_vote(hypotheses, labels, lookups.tags)
+        _impose(scores, hypotheses, labels, lookups.tags)
+        make = partial(relabelled, hypotheses, crf.kernel, scores, list(map(kind_of, labels)), lookups.tags)
+        if nbest in (None, ALL):
+            return data.stamped(self.name, top=make([limit] * data.sentence_count))
+        return self._with_level(data, holding_best(make, [_BEAM] * data.sentence_count, nbest, limit))
+
+
+def _with_capitals(sentences: Sentences) -> Sentences:
+    """The CRF has learned from text with case, so names get their capital from the tagger."""
+    is_name = (sentences.tags == code("PROPN")).tolist()
+    forms = [form.capitalize() if name else form for form, name in zip(sentences.forms, is_name, strict=True)]
+    return sentences._replace(forms=forms)
+
+
+def _taggers_vote(hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> Rows:
+    """The two models make different mistakes. Inside a compound a word is as good as under its best tag."""
+    shares = hypotheses.tag_shares
+    votes = np.empty((len(shares), len(tags) + 1))
+    votes[:, :-1] = np.log((shares + _PRUNED) / (shares.max(axis=1, keepdims=True) + _PRUNED))
+    votes[:, -1] = _COMPOUND_BONUS / _TAGGER_WEIGHT
+    return _TAGGER_WEIGHT * votes[:, [tags.index(label) if label in tags else -1 for label in labels]]
+
+
+def _impose(scores: Rows, hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> None:
+    """The user's entries and given tags stay. A word whose tag was given may still be inside a compound."""
+    words = hypotheses.words
+    if not words["imposed"].any():
+        return
+    begins, goes_on = (np.array([label.startswith(prefix) for label in labels]) for prefix in (BEGIN, INSIDE))
+    is_opening = np.append(words["index"] == 0, True)
+    for at in np.flatnonzero(words["imposed"]).tolist():
+        if is_opening[at] and is_opening[at + 1]:
+            tag = tags[words["tag"][at]]
+            allowed = begins | goes_on | [label == tag or tag not in labels for label in labels]
+        else:
+            allowed = begins if is_opening[at] else goes_on
+            scores[at + 1 : at + 1 + is_opening[at + 1], goes_on] = _RULED_OUT
+        scores[at, ~allowed] = _RULED_OUT
