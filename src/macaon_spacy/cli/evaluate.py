@@ -1,4 +1,4 @@
-"""macaon evaluate: word error rates against references, and the scales that lower them."""
+"""macaon evaluate: scores against a gold corpus; or word error rates, and the scales that lower them."""
 
 import json
 import sys
@@ -13,16 +13,21 @@ from pathlib import Path
 from typing import Any
 
 from macaon_spacy.cli.arguments import add_inputs, add_output, options_of, output_file
-from macaon_spacy.cli.chain import add_profile, add_tagger_settings, chain_of
+from macaon_spacy.cli.chain import add_tagger_settings, chain_of
 from macaon_spacy.cli.main import FAILED, report
+from macaon_spacy.decoding import blocks, decoded, read_text
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.formats.io import read_lattices, write_pieces
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.model.folder import profile_names
+from macaon_spacy.scoring.corpora import kind_of
+from macaon_spacy.scoring.counts import Scores, table
+from macaon_spacy.scoring.trial import Trial
+from macaon_spacy.scoring.tuning import Scales, tuned
+from macaon_spacy.scoring.word_errors import best_errors, oracle_errors, read_references
 from macaon_spacy.stages.settings import SCALES
 from macaon_spacy.stages.tagger import Tagger
-from macaon_spacy.training.tuning import Scales, tuned
-from macaon_spacy.training.word_errors import best_errors, oracle_errors, read_references
 
 _LABELS = {
     "wer_read": "word error rate, as read",
@@ -34,23 +39,56 @@ _LABELS = {
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "-r", "--reference", required=True, metavar="FILE", help="a line for each utterance: its key, then its words"
-    )
-    parser.add_argument("--tune", action="store_true", help="find the scales that make fewest errors on this data")
-    parser.add_argument("--json", action="store_true", help="write the figures as one JSON object")
-    add_profile(parser, "speech")
+    parser.epilog = "Without --reference the inputs are a gold corpus: CoNLL-U, .cupt, or entities in JSON Lines."
+    add = parser.add_argument
+    add("-r", "--reference", metavar="FILE", help="score lattices by this: a line for each, with its key and its words")
+    add("--tune", action="store_true", help="with --reference: find the scales that make fewest errors on this data")
+    add("--join", type=int, metavar="N", help="gold sentences to a text (default: 10 for CoNLL-U, 1 for .cupt)")
+    add("--json", action="store_true", help="write the figures as one JSON object")
+    names = ", ".join(profile_names())
+    add("--profile", help=f"{names} (default: speech for lattices, text for CoNLL-U, else accurate)")
     add_tagger_settings(parser)
     add_inputs(parser)
     add_output(parser)
 
 
 def run(program: str, arguments: Namespace) -> int:
-    evaluation = _Evaluation(program, arguments)
-    figures = evaluation.figures()
-    text = json.dumps(figures) if arguments.json else "\n".join(_lines(figures))
+    if arguments.reference is None:
+        figures, has_failures, lines = _corpus_figures(program, arguments), False, table
+    else:
+        evaluation = _Evaluation(program, arguments)
+        figures, has_failures, lines = evaluation.figures(), evaluation.has_failures, _lines
+    text = json.dumps(figures) if arguments.json else "\n".join(lines(figures))
     write_pieces([text, "\n"], output_file(arguments.output))
-    return FAILED if evaluation.has_failures else 0
+    return FAILED if has_failures else 0
+
+
+def _corpus_figures(program: str, arguments: Namespace) -> dict[str, Any]:
+    """Several files make one corpus."""
+    if arguments.tune:
+        raise MacaonError("--tune lowers word errors; give lattices, and their words with --reference")
+    if arguments.join is not None and arguments.join < 1:
+        raise MacaonError(f"--join is {arguments.join}; give a number of sentences from 1 up")
+    scores, first = Scores(), None
+    for name in [*arguments.files, *arguments.input] or ["-"]:
+        place, content = _content(name, arguments.encoding)
+        with located(place):
+            kind = kind_of(content)
+            if kind != (first := first or kind):
+                raise MacaonError(f"it marks {kind.subject}, and the files before it {first.subject}; score it apart")
+        stages = chain_of(arguments.profile or kind.profile, arguments)
+        with located(place):
+            kind.score(content, Trial(stages, arguments.model, arguments.join), scores)
+        if arguments.verbose:
+            report(program, f"{place}: {kind.subject} scored")
+    return scores.figures()
+
+
+def _content(name: str, encoding: str | None) -> tuple[str, str]:
+    if name != "-":
+        return name, read_text(Path(name), encoding)
+    with located("<stdin>"):
+        return "<stdin>", "".join(decoded(blocks(sys.stdin.buffer), encoding))
 
 
 def _lines(figures: dict[str, Any]) -> Iterator[str]:
@@ -64,7 +102,7 @@ class _Evaluation:
     def __init__(self, program: str, arguments: Namespace) -> None:
         self._program, self._arguments, self._options = program, arguments, options_of(arguments)
         self._references = read_references(Path(arguments.reference), self._options.encoding)
-        stages = chain_of(arguments.profile, arguments)
+        stages = chain_of(arguments.profile or "speech", arguments)
         self._tagger = next(stage for stage in stages if isinstance(stage, Tagger))
         self._earlier = stages[: stages.index(self._tagger)]
         self._files = [*arguments.files, *arguments.input] or ["-"]

@@ -19,6 +19,7 @@ from macaon_spacy.stages.stage import Stage
 from macaon_spacy.stages.tagger import Tagger
 from macaon_spacy.stages.tokenizer import Tokenizer
 from macaon_spacy.training import entities, headlines, mwe
+from macaon_spacy.training.articles import read_articles
 from macaon_spacy.training.expressions import collocation_table
 from macaon_spacy.training.ngrams import read_texts
 from macaon_spacy.training.treebank import read_sentences
@@ -79,7 +80,7 @@ def entity_tables(recipe: Recipe, corpora: Path, model: Path) -> dict[str, bytes
     lexicon, settings = open_resource(model, "lexicon"), recipe["entities"]
     tags, cased, caseless = list(lexicon.kernel.tags), _chain(model, False), _chain(model, True)
     written, spoken = [], []
-    for text, spans in entities.read_articles(corpora / settings["file"], settings.get("labels", {})):
+    for text, spans in read_articles(corpora / settings["file"], settings.get("labels", {})):
         data = _run(cased, LatticeData.of_text(text))
         written.append(entities.tagged(data, spans, tags))
         spoken.append(entities.tagged(_run(caseless, entities.as_spoken(data)), spans, tags))

@@ -1,13 +1,14 @@
 """Treebank sentences, as the tagger will see them."""
 
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Callable, Collection, Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from macaon_spacy._kernels.strings import lowered
 from macaon_spacy.decoding import read_text
-from macaon_spacy.errors import MacaonError
+from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.plain import plain
 from macaon_spacy.stages.tokenizer import Tokenizer
 
@@ -28,6 +29,15 @@ class Word(NamedTuple):
     expressions: str = "*"
 
 
+class Block(NamedTuple):
+    """A sentence as the file has it, less its empty nodes."""
+
+    # That of its first row.
+    line: int
+    comments: list[str]
+    rows: list[list[str]]
+
+
 class Treebank(NamedTuple):
     sentences: list[list[Word]]
     weight: float
@@ -43,19 +53,32 @@ def tag_of(pos: str, feats: str, is_present: bool = False) -> str:
 
 
 def read_sentences(path: Path, tokenizer: Tokenizer, features: Collection[str]) -> Iterator[list[Word]]:
-    type_of = cache(tokenizer.type_of)
-    words, contraction, contraction_end = list[Word](), "", 0
-    for number, line in enumerate([*read_text(path).splitlines(), ""], 1):
+    type_of, content = cache(tokenizer.type_of), read_text(path)
+    with located(path):
+        yield from (words_of(block, type_of, features) for block in blocks_in(content))
+
+
+def blocks_in(content: str) -> Iterator[Block]:
+    comments, rows, first = list[str](), list[list[str]](), 0
+    for number, line in enumerate([*content.splitlines(), ""], 1):
         row = line.split("\t")
         if not line.strip():
-            if words:
-                yield words
-            words, contraction_end = [], 0
-        elif line.startswith("#") or "." in row[0]:
-            continue
-        elif len(row) < 10 or not row[0].replace("-", "", 1).isdecimal():
-            raise MacaonError(f"{path}: line {number}: this is not a CoNLL-U line of ten columns; correct it")
-        elif "-" in row[0]:
+            if any(each[0].isdecimal() for each in rows):
+                yield Block(first, comments, rows)
+            comments, rows = [], []
+        elif line.startswith("#"):
+            comments.append(line)
+        elif len(row) < 10 or not re.fullmatch(r"\d{1,9}([-.]\d{1,9})?", row[0]):
+            raise MacaonError(f"line {number}: this is not a CoNLL-U line of ten columns; correct it")
+        elif "." not in row[0]:
+            first = first if rows else number
+            rows.append(row)
+
+
+def words_of(block: Block, type_of: Callable[[str], str], features: Collection[str]) -> list[Word]:
+    words, contraction, contraction_end = list[Word](), "", 0
+    for row in block.rows:
+        if "-" in row[0]:
             contraction, contraction_end = lowered(row[1])[0], int(row[0].split("-")[1])
         else:
             form = plain(row[1]).text
@@ -67,3 +90,4 @@ def read_sentences(path: Path, tokenizer: Tokenizer, features: Collection[str]) 
             feats = "|".join(each for each in row[5].split("|") if each.split("=")[0] in features)
             head = int(row[6]) - 1 if row[6].isdecimal() else -1
             words.append(Word(form, key, case, type_of(form), tag, plain(row[2]).text, feats, head, *row[10:11]))
+    return words

@@ -1,0 +1,42 @@
+"""Named entities, against texts in JSON Lines."""
+
+from macaon_spacy.errors import MacaonError, located
+from macaon_spacy.lattice.entities import best_entities
+from macaon_spacy.scoring.counts import Scores
+from macaon_spacy.scoring.trial import Trial
+from macaon_spacy.training.articles import articles_in
+from macaon_spacy.training.expressions import outermost
+
+_LONG_LABELS = {
+    "Person": "PER",
+    "Location": "LOC",
+    "Organization": "ORG",
+    "Event": "MISC",
+    "Product": "MISC",
+    "Date": "DATE",
+    "Hour": "TIME",
+}
+_GROUPS = {"names": ("PER", "LOC", "ORG"), "dates": ("DATE", "TIME")}
+
+
+def score_entities(content: str, trial: Trial, scores: Scores) -> None:
+    if not trial.has("maca_ner"):
+        raise MacaonError("it marks entities, which this profile does not look for; choose one with maca_ner")
+    for number, (text, marks) in enumerate(list(articles_in(content, _LONG_LABELS)), 1):
+        extents = {each[:2] for each in outermost(marks)}
+        gold = {each for each in marks if each[:2] in extents}  # one extent may have two labels
+        with located(f"text {number}"):
+            found = _found(trial, text)
+        scores.add("entities", found, gold)
+        for group, labels in _GROUPS.items():
+            ours, theirs = ([each for each in side if each[2] in labels] for side in (found, gold))
+            scores.add(group, ours, theirs)
+        scores.add_by_label(found, gold)
+
+
+def _found(trial: Trial, text: str) -> list[tuple[int, int, str]]:
+    analysis = trial.analysis(text)
+    if analysis is None:
+        return []
+    starts, ends = analysis.starts_and_ends
+    return [(starts[each.start], ends[each.end - 1], each.label) for each in best_entities(analysis.trace)]

@@ -1,0 +1,41 @@
+"""Texts with their named entities, in JSON Lines."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from macaon_spacy.decoding import read_text
+from macaon_spacy.errors import MacaonError, located
+from macaon_spacy.training.expressions import Span, outermost
+
+
+class Article(NamedTuple):
+    text: str
+    # In characters.
+    entities: list[Span]
+
+
+def read_articles(path: Path, labels: Mapping[str, str]) -> Iterator[Article]:
+    """Nested entities are left out."""
+    content = read_text(path)
+    with located(path):
+        yield from (Article(text, outermost(spans)) for text, spans in articles_in(content, labels))
+
+
+def articles_in(content: str, labels: Mapping[str, str]) -> Iterator[Article]:
+    """A line has a `text` and its `entities` as [start, end, label]."""
+    for number, line in enumerate(re.split(r"\r\n?|\n", content), 1):  # splitlines would also cut inside a text
+        try:
+            if line.strip():
+                text, marks = str((given := json.loads(line))["text"]), given["entities"]
+                spans = [Span(int(start), int(end), labels.get(label, str(label))) for start, end, label in marks]
+                if not all(0 <= start < end <= len(text) for start, end, _ in spans):
+                    raise ValueError
+                yield Article(text, spans)
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+            raise MacaonError(
+                f'line {number}: expected a JSON object with a "text" and, inside it, "entities" as '
+                "[start, end, label]; correct the line"
+            ) from None
