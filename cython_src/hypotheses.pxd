@@ -11,6 +11,7 @@ cdef packed struct Word:
     int unit  # that holds it on the best path with these words
     int index  # within that unit
     int tag  # there, among the tags that were asked for; NONE if it is another
+    int cat  # the tagged unit there
     int imposed  # whether the user, a local grammar or another component gave the unit its tag
 
 cdef packed struct Hypothesis:

@@ -17,7 +17,7 @@ from macaon_spacy._kernels.nbest import best_paths
 from macaon_spacy._kernels.paths import arc_posteriors
 from macaon_spacy.errors import MacaonError
 
-WORD = np.dtype([(name, "i4") for name in ("atom", "part", "form", "unit", "index", "tag", "imposed")])
+WORD = np.dtype([(name, "i4") for name in ("atom", "part", "form", "unit", "index", "tag", "cat", "imposed")])
 HYPOTHESIS = np.dtype([("weight", "f8"), ("sentence", "i4"), ("start", "i4"), ("end", "i4")])
 assert (WORD.itemsize, HYPOTHESIS.itemsize) == (sizeof(Word), sizeof(Hypothesis))
 cdef double IMPOSED = 5  # log odds that only a compound of the user's has
@@ -150,7 +150,8 @@ cdef class Hypotheses:
             element = self.units.elements[at]
             if element.rank != PRELEX or element.part > 2:
                 refuse()
-            append(self.items, Word(element.segment, element.part, element.form, unit, at - below.start, tag, imposed))
+            index = at - below.start
+            append(self.items, Word(element.segment, element.part, element.form, unit, index, tag, cat, imposed))
             if self.atoms.segments[element.segment].reading_start < self.atoms.segments[element.segment].reading_end:
                 self.items.back().imposed = imposed or below.end == below.start + 1
         for at in range(self.cats.segments[cat].reading_end - 1, self.cats.segments[cat].reading_start - 1, -1):

@@ -1,4 +1,7 @@
-"""The best analysis of a document, read down from its highest level to its tokens."""
+"""The best analysis of a document, read down from its highest level to its tokens.
+
+A parsed sentence is read through its chunking, a segment on no arc that has the words of its best tree.
+"""
 
 cimport cython
 
@@ -12,6 +15,7 @@ import numpy as np
 
 from macaon_spacy.errors import MacaonError
 
+CHUNKING = "chunking"
 cdef size_t MAX_WORDS = 200_000_000
 
 TOKEN = np.dtype([("start", "f8"), ("end", "f8")] + [(name, "i4") for name in ("sentence", "rank", "segment", "word")])
@@ -29,6 +33,14 @@ cdef bint is_on_match(Level cats, int cat) noexcept nogil:
     return unit.rank == LEX and is_match_unit(<Level>cats.ranks[<int>LEX], unit.segment)
 
 
+cdef int find_segment(Level level, int sentence, int type) noexcept nogil:
+    cdef int at
+    for at in range(level.sentences[sentence].segment_end - 1, level.sentences[sentence].segment_start - 1, -1):
+        if level.segments[at].type == type:
+            return at
+    return NONE
+
+
 @cython.final
 cdef class Trace:
     def __cinit__(self, Level level not None, bint by_start=False):
@@ -36,7 +48,7 @@ cdef class Trace:
         cdef vector[double] workspace
         cdef vector[int] path
         cdef Graph graph
-        cdef int sentence, at
+        cdef int sentence, at, chunking = level.strings.index(CHUNKING) if level.rank == SYNT else NONE
         cdef size_t expected = min((<Level>level.chain()[0]).segments.size(), <size_t>4096)
         self.level = level
         self._tokens.reserve(expected)
@@ -44,7 +56,10 @@ cdef class Trace:
         with nogil:
             for sentence in range(<int>level.sentences.size()):
                 self.sentence, graph = sentence, level.graph(sentence)
-                if graph.states:
+                at = NONE if chunking == NONE else find_segment(level, sentence, chunking)
+                if at != NONE:
+                    self.descend(Element(0, at, NONE, SYNT, 0, False))
+                elif graph.states:
                     best_path(graph, workspace, path)
                     for at in path:
                         if graph.arcs[at].segment != NONE:

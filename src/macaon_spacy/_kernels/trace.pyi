@@ -1,6 +1,8 @@
 from macaon_spacy._kernels.level import Level
 from macaon_spacy.lattice.validation import Rows
 
+CHUNKING: str
+
 class Trace:
     def __init__(self, level: Level, by_start: bool = ...) -> None: ...
     @property
