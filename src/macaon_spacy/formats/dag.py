@@ -25,7 +25,7 @@ _TOKENS = {
 
 
 def detect(source: Source) -> bool:
-    return any(re.search(rf"\{{\s*<F id=|^{EMPTY}\b", line) for line in source.head_lines[:5])
+    return any(re.search(rf"\{{\s*<F id=|^[( ]*{EMPTY}\b", line) for line in source.head_lines[:5])
 
 
 def read(source: Source) -> Iterator[Item]:
