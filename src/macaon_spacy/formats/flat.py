@@ -11,10 +11,12 @@ from macaon_spacy._kernels.graph import Automaton
 from macaon_spacy._kernels.nbest import best_paths
 from macaon_spacy._kernels.paths import arc_posteriors
 from macaon_spacy.errors import MacaonError, located
+from macaon_spacy.formats.compounds import parser_lattice
 from macaon_spacy.formats.graph import Scales, is_word
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.building import automaton_from
 from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.search import automata
 from macaon_spacy.lattice.tables import Tables
 from macaon_spacy.lattice.validation import LEVELS, MORPHO, NONE
 
@@ -118,6 +120,9 @@ def flattened(data: LatticeData, options: Options, as_tokens: bool = False) -> I
     """
     if not data.sentence_count:
         return
+    if options.compounds:
+        yield from _for_parser(data, options.compounds)
+        return
     rank, tables = written_rank(data, options), Tables(data.top)
     table, spell = tables.ranks[rank], _tokens if as_tokens and options.level is None else _unit
     for sentence, (_, _, first, last, states, _) in enumerate(table.sentences.tolist()):
@@ -132,6 +137,19 @@ def flattened(data: LatticeData, options: Options, as_tokens: bool = False) -> I
         if len(arcs) > last - first:
             arcs = _in_order(arcs, states, final)
         yield Flat(sentence_name(data, sentence), arcs, states, data, tables, rank, sentence)
+
+
+def _for_parser(data: LatticeData, kind: str) -> Iterator[Flat]:
+    level, tables = data.complete_level(MORPHO), Tables(data.top)
+    if level is None:
+        raise MacaonError("it has no compounds or tags to write; run maca_mwe or maca_tagger first")
+    for sentence, automaton in enumerate(automata(level)):
+        links, states = parser_lattice(tables, automaton, kind)
+        arcs = [
+            FlatArc(source, target, word, weight, start if data.timed else nan, end if data.timed else nan, tag)
+            for source, target, (word, tag, start, end), weight in links
+        ]
+        yield Flat(sentence_name(data, sentence), arcs, states, data, tables, MORPHO, sentence)
 
 
 _Piece = tuple[str | None, float, float, str | None]

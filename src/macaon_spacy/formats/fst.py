@@ -96,7 +96,7 @@ def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
     def automaton(flat: Flat) -> tuple[str, str]:
         arcs, lines = flat.arcs or [FlatArc(0, 1, None, 0.0)], []  # a lone "0" would not be told from text
         for arc in arcs:
-            output = arc.tag if options.with_tags and arc.tag else arc.word
+            output = arc.tag if options.compounds or (options.with_tags and arc.tag) else arc.word
             columns = (arc.source, arc.target, labels.label(arc.word), labels.label(output), number(-arc.weight))
             lines.append("\t".join(map(str, columns)))
         name = f"utterance_{flat.name}" if flat.name.isdigit() else key(flat.name)  # a number would be a state

@@ -27,6 +27,7 @@ _COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
     ".bz2": lambda stream: bz2.open(stream, "wb"),  # noqa: SIM115
     ".xz": lambda stream: lzma.open(stream, "wb"),  # noqa: SIM115
 }
+_WITH_TAGS = ("lorg", "slf", "fst")
 _SCALED = ("slf", "kaldi", "nbest")
 _WEIGHED_BY = {
     "acoustic_scale": _SCALED,
@@ -90,7 +91,12 @@ def read_lattices(
 
 def write_lattices(lattices: Iterable[LatticeData], file: File, format: str | None, options: Options) -> None:
     path = _path_of(file)
-    write_pieces(writer_for(format, path.name if path else "").write(lattices, options), file)
+    writer = writer_for(format, path.name if path else "")
+    if options.compounds and writer.__name__.rpartition(".")[2] not in _WITH_TAGS:
+        raise MacaonError(f"{flag('compounds')} needs a lattice format with tags; write {' or '.join(_WITH_TAGS)}")
+    if options.compounds and options.level not in (None, "morpho"):
+        raise MacaonError(f"{flag('compounds')} writes the morpho level, not {options.level}; give only one of the two")
+    write_pieces(writer.write(lattices, options), file)
 
 
 def write_pieces(pieces: Iterable[str], file: File) -> None:

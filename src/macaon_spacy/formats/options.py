@@ -15,6 +15,7 @@ class Option(NamedTuple):
     is_for_writing: bool = False
 
 
+_COMPOUNDS = ("merged", "merged-pos", "decomposed", "decomposed-bi")
 OPTIONS = {
     "encoding": Option(str, "the encoding of input that does not declare one (default: UTF-8)"),
     "acoustic_scale": Option(float, "the factor on acoustic scores (default: the file's, else 1)"),
@@ -36,6 +37,7 @@ OPTIONS = {
     "show": Option(str, "tagged: letters for word, lemma, pos, features and chunks (default: wpc)", (), True),
     "lorg_mode": Option(str, "LORG: the parser's input mode (default: tok)", ("tok", "tag", "lat"), True),
     "brackets": Option(bool, "LORG: bracket the chunks", (), True),
+    "compounds": Option(str, "LORG, SLF, OpenFst: write one of the four lattices for a parser", _COMPOUNDS, True),
 }
 _POSITIVE = ("frame_length", "paths")
 
@@ -65,6 +67,7 @@ class Options(NamedTuple):
     show: str | None = None
     lorg_mode: str | None = None
     brackets: bool | None = None
+    compounds: str | None = None
     # Not for users. It gets the error of a lattice that a format cannot hold; if it returns, the next is written.
     on_unwritable: Callable[[MacaonError], None] = stop_at
 

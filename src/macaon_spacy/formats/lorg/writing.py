@@ -8,7 +8,7 @@ from functools import partial
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.flat import Flat, each_sentence, key
 from macaon_spacy.formats.graph import check_size
-from macaon_spacy.formats.options import Options
+from macaon_spacy.formats.options import Options, flag
 from macaon_spacy.lattice.analysis import OUTSIDE
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.search import distinct_paths
@@ -23,9 +23,12 @@ def lorg_word(form: str) -> str:
 
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
-    if options.lorg_mode == "lat" and options.brackets:
+    if options.compounds and options.lorg_mode not in (None, "lat"):
+        raise MacaonError(f"{flag('compounds')} writes a lattice; leave it out, or choose the mode lat")
+    is_lattice = options.lorg_mode == "lat" or options.compounds
+    if is_lattice and options.brackets:
         raise MacaonError("LORG takes no brackets in a lattice; leave them out, or choose the mode tok or tag")
-    return each_sentence(lattices, options, _lattice if options.lorg_mode == "lat" else partial(_line, options=options))
+    return each_sentence(lattices, options, _lattice if is_lattice else partial(_line, options=options))
 
 
 def _line(flat: Flat, options: Options) -> str:
