@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from macaon_spacy.cli.arguments import add_inputs, add_output, output_file
 from macaon_spacy.cli.batch import Batch, _NothingToWriteError
-from macaon_spacy.cli.chain import add_chain_settings, add_profile, chain_of
+from macaon_spacy.cli.chain import add_chain_settings, add_profile, chain_of, ready
 from macaon_spacy.cli.main import FAILED, report
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.io import write_pieces
@@ -22,7 +22,7 @@ from macaon_spacy.stages.stage import Stage
 def configure(parser: ArgumentParser) -> None:
     parser.epilog = "A line has: name, sentence, start, end, probability, best or other (the path), and the words."
     add = parser.add_argument
-    add("pattern", metavar="PATTERN", help="words, [tests] and <chunks>, as in '[NUM] [lemma=nuit] <PP>?'; or JSON")
+    add("pattern", metavar="PATTERN", help="words, [tests] and <groups>, as in '[NUM] <PP>? <entity=LOC>'; or JSON")
     add_inputs(parser)
     add_output(parser)
     add("--json", action="store_true", help="write each match as a JSON object")
@@ -54,7 +54,8 @@ class _Search(Batch):
             limit=arguments.limit,
         )
         self._chains = Memo(self._chain)
-        self._chains[arguments.profile or "text"]  # so that a bad setting is reported once, before any input is read
+        self._text_profile = arguments.profile or ("accurate" if "maca_ner" in self._query.stages else "text")
+        self._chains[self._text_profile]  # so that a bad setting is reported once, before any input is read
         self._hits: list[Hit] = []
 
     def write(self) -> int:
@@ -67,15 +68,20 @@ class _Search(Batch):
         return FAILED if self._failures else 0
 
     def _chain(self, profile: str) -> list[Stage]:
-        """The profile's stages, up to the last that the search needs."""
-        stages = chain_of(profile, self._arguments)
+        """The profile's stages, up to the last that the search needs. Those for entities and matches are added."""
+        stages, model = chain_of(profile, self._arguments), {"model": self._arguments.model}
+        names = [stage.name for stage in stages]
+        if self._query.stages & {"maca_patterns", "maca_ner"} and "maca_patterns" not in names:
+            stages.insert(names.index("maca_tokenizer") + 1, ready("maca_patterns", model))
+        if "maca_ner" in self._query.stages and "maca_ner" not in names:
+            stages.append(ready("maca_ner", model))
         while stages and stages[-1].name not in self._query.stages:
             stages.pop()
         return stages
 
     def _search(self, data: LatticeData) -> LatticeData:
         """It runs as a stage, so that the batch reports its errors. What the input already has is kept."""
-        stages = self._chains[self._arguments.profile or ("speech" if data.text is None else "text")]
+        stages = self._chains[(self._arguments.profile or "speech") if data.text is None else self._text_profile]
         if not all(stage.is_done(data) for stage in stages if stage.name in self._query.stages):
             for stage in stages:
                 data = data if stage.is_done(data) else stage(data)

@@ -1,6 +1,6 @@
 """The attributes that a pattern may test, with the values that spaCy gives them for French.
 
-A new one, such as an entity's type, is a field of `Token`, a `Need` for the stage that gives it, and a row here.
+A new one, such as a dependency, is a field of `Token`, a `Need` for the stage that gives it, and a row here.
 """
 
 import re
@@ -24,6 +24,8 @@ class Need(IntEnum):
     TAGS = 1
     READINGS = 2
     CHUNKS = 3
+    ENTITIES = 4
+    MATCHES = 5
 
 
 class Attribute(NamedTuple):
@@ -104,6 +106,7 @@ ATTRIBUTES = {
     "TAG": Attribute(str, lambda token: token.tag, Need.TAGS),
     "LEMMA": Attribute(str, lambda token: token.lemma, Need.READINGS),
     "MORPH": Attribute(str, lambda token: sorted_features(token.feats), Need.READINGS),
+    "ENT_TYPE": Attribute(str, lambda token: "".join(each.label for each in token.entities), Need.ENTITIES),
     "IS_ALPHA": _of_text(bool, str.isalpha),
     "IS_ASCII": _of_text(bool, str.isascii),
     "IS_DIGIT": _of_text(bool, str.isdigit),

@@ -41,7 +41,8 @@ class Condition(NamedTuple):
 def condition(name: object, value: object) -> Condition:
     attribute = ATTRIBUTES.get(key := str(name).upper())
     if attribute is None:
-        raise MacaonError(f"{name!r} cannot be searched in a lattice; use {', '.join(ATTRIBUTES)} or CHUNK")
+        choices = f"{', '.join(ATTRIBUTES)}, ENTITY, PATTERN or CHUNK"
+        raise MacaonError(f"{name!r} cannot be searched in a lattice; use {choices}")
     accepts, value_of = predicate(key, attribute.type, value), attribute.of
     return Condition(lambda token: accepts(value_of(token)), attribute.need)
 

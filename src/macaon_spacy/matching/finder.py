@@ -49,6 +49,8 @@ class Finder:
                     scale=query.scale,
                     with_readings=readings,
                     with_chunks=chunks,
+                    with_entities=Need.ENTITIES in query.needs,
+                    with_matches=Need.MATCHES in query.needs,
                 )
                 hits = _SentenceSearch(self, graph, sentence).hits()
             yield from hits

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.lattice.validation import NONE
+from macaon_spacy.matching.attributes import Need
 from macaon_spacy.matching.pattern import Pattern
 from macaon_spacy.matching.tokens import Membership, Token
 from macaon_spacy.memo import Memo
@@ -19,11 +20,12 @@ class _Symbol(NamedTuple):
     """Tokens that the pattern cannot tell apart."""
 
     passes: tuple[bool, ...]
-    chunks: tuple[Membership, ...]
+    # For each test, the groups of its kind that hold the token.
+    groups: tuple[tuple[Membership, ...], ...]
 
 
 class _Thread(NamedTuple):
-    """At a node of the pattern; or on the way to it, inside the chunk that a test reads at some depth."""
+    """At a node of the pattern; or on the way to it, inside the group that a test reads at some depth."""
 
     node: int
     test: int = NONE
@@ -45,7 +47,10 @@ class Machine:
         return self._moves[state, symbol]
 
     def _classify(self, token: Token) -> int:
-        return self._symbol_numbers[_Symbol(tuple(test.passes(token) for test in self._pattern.tests), token.chunks)]
+        tests = self._pattern.tests
+        held = {Need.CHUNKS: token.chunks, Need.ENTITIES: token.entities, Need.MATCHES: token.matches}
+        groups = tuple(held[test.group] if test.label else () for test in tests)
+        return self._symbol_numbers[_Symbol(tuple(test.passes(token) for test in tests), groups)]
 
     def _add_symbol(self, symbol: _Symbol) -> int:
         self._symbols.append(symbol)
@@ -67,8 +72,8 @@ class Machine:
 
     def _advanced(self, thread: _Thread, symbol: _Symbol) -> Iterator[_Thread]:
         if thread.test != NONE:
-            if thread.depth < len(symbol.chunks):
-                yield from _through_chunk(thread, symbol)
+            if thread.depth < len(symbol.groups[thread.test]):
+                yield from _through_group(thread, symbol)
             return
         for test, target in self._pattern.steps[thread.node]:
             is_label = self._pattern.tests[test].label
@@ -76,9 +81,9 @@ class Machine:
                 if symbol.passes[test]:
                     yield _Thread(target)
                 continue
-            for depth, chunk in enumerate(symbol.chunks):
-                if chunk.is_first and is_label(chunk.label):
-                    yield from _through_chunk(_Thread(target, test, depth), symbol)
+            for depth, group in enumerate(symbol.groups[test]):
+                if group.is_first and is_label(group.label):
+                    yield from _through_group(_Thread(target, test, depth), symbol)
 
     def _closed(self, threads: Iterable[_Thread]) -> set[_Thread]:
         waiting, found = list(threads), set[_Thread]()
@@ -90,7 +95,7 @@ class Machine:
         return found
 
 
-def _through_chunk(thread: _Thread, symbol: _Symbol) -> Iterator[_Thread]:
-    chunk = symbol.chunks[thread.depth]
-    if symbol.passes[thread.test] or not chunk.is_head:
-        yield _Thread(thread.node) if chunk.is_last else thread
+def _through_group(thread: _Thread, symbol: _Symbol) -> Iterator[_Thread]:
+    group = symbol.groups[thread.test][thread.depth]
+    if symbol.passes[thread.test] or not group.is_head:
+        yield _Thread(thread.node) if group.is_last else thread

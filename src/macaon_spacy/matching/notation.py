@@ -10,7 +10,7 @@ from macaon_spacy.lattice.analysis import UD_TAGS
 from macaon_spacy.lattice.tables import Rank
 from macaon_spacy.matching.attributes import ATTRIBUTES, norm
 from macaon_spacy.matching.conditions import Condition, condition, predicate
-from macaon_spacy.matching.pattern import Pattern, Test, from_dicts
+from macaon_spacy.matching.pattern import SPANS, Pattern, Test, from_dicts, span_test
 from macaon_spacy.plain import plain
 from macaon_spacy.stages.tokenizer import Tokenizer
 
@@ -20,6 +20,7 @@ _BARE_WORD = r'[^\s\[\]<>"|]+'
 _CHOICE = rf"(?:{_QUOTED}|{_BARE_WORD})"
 _ELEMENTS = {
     "token": re.compile(rf'\[(?P<tests>(?:{_QUOTED}|[^\]["])*)\]{_OPERATOR}'),
+    "span": re.compile(rf"<(?P<key>(?i:{'|'.join(SPANS)}))(?:=(?P<labels>[\w|-]+))?>{_OPERATOR}"),
     # A > before a digit compares, as in length>3.
     "chunk": re.compile(rf'<(?P<labels>[\w|-]+)(?P<tests>\s(?:{_QUOTED}|>=?\d|[^>"])*)?>{_OPERATOR}'),
     "choice": re.compile(rf"{_CHOICE}(?:\|{_CHOICE})+"),
@@ -41,16 +42,22 @@ def parse(text: str) -> Pattern:
     pattern = Pattern()
     for kind, found in _elements(text):
         with located(f"pattern, at {found[0]!r}"):
-            if kind in ("token", "chunk"):
+            if kind in ("token", "span", "chunk"):
                 if found.string.startswith(tuple("!?*+{}"), found.end()):
                     raise MacaonError("a second or unclosed operator follows; give one, such as ?, *, + or {1,3}")
-                label = predicate("CHUNK", str, {"IN": found["labels"].split("|")}) if kind == "chunk" else None
-                pattern.add(Test(tuple(_conditions(found["tests"] or "")), label), found["operator"] or "1")
+                pattern.add(_test(kind, found), found["operator"] or "1")
             else:
                 _add_words(pattern, [_unquoted(each) for each in re.findall(rf"{_QUOTED}|[^|]+", found[0])])
     if not pattern.tests:
         raise MacaonError("the pattern is empty; give words, or tests such as [pos=NOUN]")
     return pattern
+
+
+def _test(kind: str, found: re.Match[str]) -> Test:
+    if kind == "span":
+        return span_test(found["key"].upper(), {"IN": found["labels"].split("|")} if found["labels"] else {})
+    label = predicate("CHUNK", str, {"IN": found["labels"].split("|")}) if kind == "chunk" else None
+    return Test(tuple(_conditions(found["tests"] or "")), label)
 
 
 def _elements(text: str) -> Iterator[tuple[str, re.Match[str]]]:

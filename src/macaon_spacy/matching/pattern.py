@@ -1,4 +1,4 @@
-"""A pattern, as a small automaton whose steps test a token or a chunk."""
+"""A pattern, as a small automaton whose steps test a token, or a whole chunk, entity or match."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,16 +10,19 @@ from macaon_spacy.matching.conditions import Condition, Predicate, condition, pr
 from macaon_spacy.matching.tokens import Token
 
 MAX_NODES = 2000
+# The keys that stand for all the tokens of something that has no head.
+SPANS = {"ENTITY": Need.ENTITIES, "PATTERN": Need.MATCHES}
 _COUNTS = {"1": (1, 1), "!": (1, 1), "?": (0, 1), "*": (0, None), "+": (1, None)}
 _RANGE = re.compile(r"\{(?=,?\d)(\d{0,9})(,?)(\d{0,9})\}", re.ASCII)
 
 
 class Test(NamedTuple):
-    """Of a token; or, with `label`, of a chunk, whose head must then meet the conditions."""
+    """Of a token; or, with `label`, of a whole `group`, whose head must then meet the conditions."""
 
     conditions: tuple[Condition, ...]
     label: Predicate | None = None
     is_negated: bool = False
+    group: Need = Need.CHUNKS
 
     def passes(self, token: Token) -> bool:
         return all(each.holds(token) for each in self.conditions) != self.is_negated
@@ -44,12 +47,13 @@ class Pattern:
 
     @property
     def needs(self) -> set[Need]:
-        chunks = {Need.CHUNKS for test in self.tests if test.label}
-        return {Need.FORMS, *chunks, *(each.need for test in self.tests for each in test.conditions)}
+        groups = {test.group for test in self.tests if test.label}
+        return {Need.FORMS, *groups, *(each.need for test in self.tests for each in test.conditions)}
 
     def add(self, test: Test, operator: object = "1") -> None:
         if operator == "!" and test.label:
-            raise MacaonError("! stands for one token, so a chunk cannot take it; list the other labels instead")
+            group = "a chunk" if test.group == Need.CHUNKS else "an entity or a match"
+            raise MacaonError(f"! stands for one token, so {group} cannot take it; list the other labels instead")
         least, most = _counts(operator)
         self.tests.append(test._replace(is_negated=operator == "!"))
         for count in range(least + 1 if most is None else most):
@@ -99,8 +103,20 @@ def from_dicts(elements: object) -> Pattern:
         with located(f"pattern[{at}]"):
             fields = {str(key).upper(): value for key, value in element.items()}
             operator = fields.pop("OP", "1")
-            pattern.add(_chunk_test(fields) if fields.keys() & {"CHUNK", "HEAD"} else _token_test(fields), operator)
+            pattern.add(_test(fields), operator)
     return pattern
+
+
+def _test(fields: Mapping[str, object]) -> Test:
+    for key in sorted(fields.keys() & SPANS.keys()):
+        if len(fields) > 1:
+            raise MacaonError(f"{key} takes only OP beside it; test single tokens with ENT_TYPE and other attributes")
+        return span_test(key, fields[key])
+    return _chunk_test(fields) if fields.keys() & {"CHUNK", "HEAD"} else _token_test(fields)
+
+
+def span_test(key: str, labels: object) -> Test:
+    return Test((), predicate(key, str, labels), group=SPANS[key])
 
 
 def _token_test(fields: Mapping[str, object]) -> Test:

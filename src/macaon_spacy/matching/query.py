@@ -3,11 +3,14 @@
 from collections.abc import Mapping, Sequence
 from math import inf
 from numbers import Integral, Real
+from operator import itemgetter
 from typing import Any
 
 from macaon_spacy._kernels.level import Level
 from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.additions import ENTITY, PATTERN
 from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.tables import Rank
 from macaon_spacy.lattice.validation import LEVELS, MORPHO, NONE, PRELEX, SYNT
 from macaon_spacy.matching.attributes import Need
 from macaon_spacy.matching.notation import parse
@@ -21,7 +24,10 @@ _SOURCES = {
     Need.TAGS: ("tags", MORPHO, "maca_tagger"),
     Need.READINGS: ("lemmas or features", MORPHO, "maca_anamorph"),
     Need.CHUNKS: ("chunks", SYNT, "maca_chunker"),
+    Need.ENTITIES: ("entities", PRELEX, "maca_ner"),
+    Need.MATCHES: ("the matches of local grammars", PRELEX, "maca_patterns"),
 }
+_ATTRIBUTES = {Need.ENTITIES: ENTITY, Need.MATCHES: PATTERN}
 
 
 class Query:
@@ -46,7 +52,7 @@ class Query:
         self.pattern = parse(pattern) if isinstance(pattern, str) else from_dicts(pattern)
         self.needs, self.rank = self.pattern.needs, None if level is None else LEVELS.index(level)
         self.threshold, self.scale, self.by_place, self.limit = threshold, scale, by_place, min(limit, 2**31)
-        tested, lowest, _ = _SOURCES[max(self.needs)]
+        tested, lowest, _ = max((_SOURCES[need] for need in sorted(self.needs, reverse=True)), key=itemgetter(1))
         if self.rank is not None and self.rank < lowest:
             raise MacaonError(f"the pattern tests {tested}, which the {level} level lacks; search {LEVELS[lowest]}")
 
@@ -64,7 +70,7 @@ class Query:
         for need in sorted(self.needs, reverse=True):
             tested, lowest, stage = _SOURCES[need]
             source = level if need == Need.FORMS else data.level(lowest)
-            if level.rank < lowest or source is None or (need == Need.READINGS and _lacks_lemmas(source)):
+            if level.rank < lowest or source is None or _lacks(need, source, data):
                 raise MacaonError(f"the pattern tests {tested}, which the lattice lacks; run {stage} first")
         return level
 
@@ -72,6 +78,13 @@ class Query:
 def _is_within(value: object, kind: type, least: float, most: float) -> bool:
     number: Any = value
     return isinstance(value, kind) and bool(least <= number <= most)
+
+
+def _lacks(need: Need, source: Level, data: LatticeData) -> bool:
+    if need not in _ATTRIBUTES:
+        return need == Need.READINGS and _lacks_lemmas(source)
+    has_run = any(stamp.module == _SOURCES[need][2] for stamp in data.stamps)  # it may have found nothing
+    return not has_run and not any(_ATTRIBUTES[need] in attributes for _, attributes in Rank(source).marked())
 
 
 def _lacks_lemmas(cats: Level) -> bool:

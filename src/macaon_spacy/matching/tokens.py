@@ -1,18 +1,23 @@
 """The tokens of all the paths of a sentence, as a Doc would show each."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from macaon_spacy._kernels.level import Level
 from macaon_spacy._kernels.unfold import unfold
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.additions import ENTITY, PATTERN
 from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.entities import probability_of
 from macaon_spacy.lattice.tables import Tables
-from macaon_spacy.lattice.validation import LEVELS, MORPHO, NONE
+from macaon_spacy.lattice.validation import LEVELS, MORPHO, NONE, PRELEX
+from macaon_spacy.matching.spans import Choice, Marker, Point, Span, by_probability, leftmost_longest
 from macaon_spacy.memo import Memo
 from macaon_spacy.plain import plain
 
 
 class Membership(NamedTuple):
-    """A token's part in one chunk."""
+    """A token's part in one chunk, entity or match."""
 
     label: str
     is_first: bool
@@ -29,6 +34,9 @@ class Token(NamedTuple):
     feats: str = ""
     # From the outermost.
     chunks: tuple[Membership, ...] = ()
+    # At most one of each.
+    entities: tuple[Membership, ...] = ()
+    matches: tuple[Membership, ...] = ()
 
 
 def token_number(rank: int, index: int) -> int:
@@ -53,6 +61,8 @@ class TokenGraph:
         scale: float,
         with_readings: bool,
         with_chunks: bool,
+        with_entities: bool,
+        with_matches: bool,
     ) -> None:
         self._tables, self._text = tables, None if data.timed else data.text
         self._tags = tables.ranks[MORPHO].strings if level.rank >= MORPHO else level.strings
@@ -64,10 +74,26 @@ class TokenGraph:
         for nest, (outer, label) in enumerate(nests):
             self._labels[nest] = (*self._labels[outer], level.strings[label] or "")
         known = [self._word(*row) for row in words]
-        self.kinds = []
+        self.kinds: list[Token] = []
         for before, first, second in kinds:
             token = known[first] if before == NONE else _after_contraction(known[before], known[first])
             self.kinds.append(token if second == NONE else _contraction(token, known[second]))
+        if with_entities:
+            self._mark("entities", list(_spans(tables, sentence, ENTITY)), by_probability)
+        if with_matches:
+            self._mark("matches", list(_spans(tables, sentence, PATTERN)), leftmost_longest)
+
+    def _mark(self, field: str, spans: list[Span], choose: Choice) -> None:
+        def add_kind(key: tuple[int, Point]) -> int:
+            kind, (number, at) = key
+            label, tokens, _ = spans[number]
+            change: dict[str, Any] = {field: (Membership(label, at == 0, at == len(tokens) - 1, False),)}
+            self.kinds.append(self.kinds[kind]._replace(**change))
+            return len(self.kinds) - 1
+
+        if spans:
+            added, marker = Memo(add_kind), Marker(spans, choose)
+            self.automaton = marker.marked(self.automaton, lambda kind, point: added[kind, point] if point else kind)
 
     def _text_of(self, token: int) -> str:
         """A form is plain, while a Doc has the apostrophes and the accents of its text."""
@@ -89,6 +115,17 @@ class TokenGraph:
             for inside, label in zip(range(len(labels) - 1, -1, -1), labels, strict=True)
         )
         return Token(self.texts[token], name[tag] or "", name[lemma] or "", name[feats] or "", chunks)
+
+
+def _spans(tables: Tables, sentence: int, attribute: str) -> Iterator[Span]:
+    atoms = tables.ranks.get(PRELEX)
+    for index in atoms.segments_of(sentence) if atoms else ():
+        if atoms and attribute in (attributes := atoms.attributes(index)):
+            probability = probability_of(attributes) if attribute == ENTITY else 1.0
+            if not 0 <= probability <= 1:
+                raise MacaonError(f"the entity {atoms.id(index)} has the probability {probability}; give 0 to 1")
+            leaves = (leaf for leaf in tables.descend(PRELEX, index) if leaf.part < 2)
+            yield Span(attributes[attribute], tuple(token_number(PRELEX, leaf.segment) for leaf in leaves), probability)
 
 
 def _contraction(first: Token, second: Token) -> Token:
