@@ -5,7 +5,7 @@ from itertools import chain
 
 from macaon_spacy.lattice.validation import LEVELS, NONE
 from macaon_spacy.view.labels import figures
-from macaon_spacy.view.lettering import score
+from macaon_spacy.view.lettering import percentage, score
 from macaon_spacy.view.picture import Band, Box, Scene
 
 # A line and a fill for each level, as in static/picture.css.
@@ -73,4 +73,9 @@ def _level(name: str, band: Band, names: dict[Box, str]) -> Iterator[str]:
             yield f"{names[top]} -> {junctions[top.right]} [{thickness}];"
             # Keeps the nested segments in the column of the one that holds them.
             yield from (f"{junctions[top.left]} -> {names[box]} [style=invis];" for box in top.nested)
+    for box in band.entities:
+        label = _quoted(f"{box.label.tag} {box.label.form}", percentage(box.probability or 0))
+        yield f'{names[box]} [label={label}, style="rounded,dashed"];'
+        if box.left in junctions:
+            yield f"{junctions[box.left]} -> {names[box]} [style=invis];"
     yield "}"

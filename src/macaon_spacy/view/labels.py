@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from macaon_spacy.lattice.additions import ENTITY
 from macaon_spacy.lattice.analysis import OUTSIDE
 from macaon_spacy.lattice.segment import Segment
 from macaon_spacy.lattice.validation import LEX, MORPHO, SYNT
@@ -37,11 +38,12 @@ def label_of(segment: Segment) -> Label:
     ]
     if len(readings) > _MOST_READINGS:
         details.append(f"and {counted(len(readings) - _MOST_READINGS, 'other reading')}")
-    details += [f"{name}={value}" for name, value in segment._table.attributes(segment._index).items()]
+    attributes = segment._table.attributes(segment._index)
+    details += [f"{name}={value}" for name, value in attributes.items()]
     if ways > 1:
         details.append(f"dominates one of {ways} sequences")
     return Label(
-        visible(stype, _LONGEST_TAG) if segment._rank >= MORPHO else "",
+        visible(stype if segment._rank >= MORPHO else attributes.get(ENTITY, ""), _LONGEST_TAG),
         visible(form, _LONGEST_FORM),
         tuple(visible(line, _LONGEST_DETAIL) for line in details),
     )

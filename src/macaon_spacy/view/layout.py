@@ -69,6 +69,8 @@ def lay_out(band: Band, xs: dict[float, int], top: int) -> BandLayout:
             box_rows[box] = row
             junction_rows.setdefault(box.left, row)
             junction_rows.setdefault(box.right, row)
+    for box in band.entities:
+        box_rows[box] = rows.take([box], (0, 0), steps=(1,))
     first, last = min(rows.taken, default=0), max(rows.taken, default=-1)
     rectangles = {
         each: _rectangle(each, xs, top + (row - first) * _ROW)
@@ -99,7 +101,7 @@ class _Rows:
         self._bits = {place: 2 * number for number, place in enumerate(places)}
         self.taken: dict[int, int] = {}
 
-    def take(self, detour: list[Box], ends: tuple[int, int]) -> int:
+    def take(self, detour: list[Box], ends: tuple[int, int], steps: tuple[int, ...] = (-1, 1)) -> int:
         """The nearest free row above or below the junctions at the `ends`, whichever has the neater wires."""
         shape = [0] * max(map(_height_in_rows, detour))
         for box in detour:
@@ -107,7 +109,7 @@ class _Rows:
             for depth in range(_height_in_rows(box)):
                 shape[depth] |= between
         wires = ((detour[0].left, ends[0]), (detour[-1].right, ends[1]))
-        nearest = (self._first_free(shape, sum(ends) // 2, step) for step in (-1, 1))
+        nearest = (self._first_free(shape, sum(ends) // 2, step) for step in steps)
         row = min(nearest, key=lambda row: sum(self._cost(place, end, row) for place, end in wires))
         for each, bits in enumerate(shape, row):
             self.taken[each] = self.taken.get(each, 0) | bits

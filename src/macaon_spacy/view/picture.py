@@ -1,20 +1,22 @@
 """What the picture of one sentence holds, for any number of alternatives. Where it goes is left to `layout`."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from math import floor, inf
 from typing import NamedTuple
 
 from macaon_spacy._kernels.graph import Automaton
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.options import Options
+from macaon_spacy.lattice.additions import ENTITY
 from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.entities import probability_of
 from macaon_spacy.lattice.lattice import Lattice, Sentence
 from macaon_spacy.lattice.level import Level
 from macaon_spacy.lattice.segment import Segment
-from macaon_spacy.lattice.validation import NONE
+from macaon_spacy.lattice.validation import NONE, PRELEX
 from macaon_spacy.view.dominance import Dominance, descendants
 from macaon_spacy.view.labels import EMPTY_LABEL, Label, Piece, label_of, spelled
 from macaon_spacy.view.lettering import counted, visible
@@ -29,7 +31,7 @@ _LONGEST_TITLE = 160
 
 @dataclass(eq=False, slots=True)
 class Box:
-    """A segment on an edge or an empty edge, or else a segment nested `depth` deep in one of its own level."""
+    """A segment on an edge, an empty edge, a segment nested `depth` deep in one of its own level, or an entity."""
 
     key: Key
     label: Label
@@ -41,6 +43,7 @@ class Box:
     nested: "list[Box]" = field(default_factory=list)  # at any depth; only a box on an edge has them
     # What its best sequence is drawn as.
     children: "list[Box]" = field(default_factory=list)
+    probability: float | None = None  # only an entity has one
 
 
 class Band(NamedTuple):
@@ -49,9 +52,12 @@ class Band(NamedTuple):
     rank: int
     caption: str
     detours: list[list[Box]]
+    # They lie on no edge.
+    entities: Sequence[Box] = ()
 
     def boxes(self) -> Iterator[Box]:
-        return (box for detour in self.detours for top in detour for box in (top, *top.nested))
+        yield from (box for detour in self.detours for top in detour for box in (top, *top.nested))
+        yield from self.entities
 
 
 class Analysis(NamedTuple):
@@ -127,6 +133,8 @@ class Picture:
             pruned.add_segments(_of_rank(needed, rank))
             detours = [[self._box(rank, edge) for edge in detour] for detour in pruned.detours]
             bands.append(Band(rank, _caption(pruned, self._graphs[rank].arc_count), detours))
+            if rank == PRELEX:
+                bands[-1] = bands[-1]._replace(entities=list(self._entities(bands[-1])))
             needed |= self._dominance.expansion(box.key for box in bands[-1].boxes() if box.key[1] != NONE)
             shown += pruned.arc_count
         total = sum(graph.arc_count for graph in self._graphs.values())
@@ -163,6 +171,22 @@ class Picture:
             top.nested += parent.children
             waiting += parent.children
         return top
+
+    def _entities(self, band: Band) -> Iterator[Box]:
+        """Those whose tokens are all drawn, the likeliest first."""
+        drawn = {box.key: box for box in reversed(list(band.boxes()))}
+        for key, probability in self._all_entities:
+            tokens = [drawn[part] for part in self._dominance.children(key) if part in drawn]
+            is_whole = tokens and len(tokens) == len(self._dominance.children(key))
+            if is_whole and key not in drawn and tokens[0].left < tokens[-1].right:
+                yield Box(key, self._label(key), tokens[0].left, tokens[-1].right, probability=probability)
+
+    @cached_property
+    def _all_entities(self) -> list[tuple[Key, float]]:
+        atoms = self._sentence._tables.ranks[PRELEX]
+        marked = ((index, atoms.attributes(index)) for index in atoms.segments_of(self._sentence._index))
+        found = [((PRELEX, index), probability_of(each)) for index, each in marked if ENTITY in each]
+        return sorted(found, key=lambda each: -each[1])
 
     def _link(self, bands: list[Band]) -> set[Key]:
         """Gives the boxes their children on lower levels. Returns the segments that are drawn."""

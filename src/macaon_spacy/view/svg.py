@@ -8,7 +8,7 @@ from macaon_spacy.lattice.validation import LEVELS, LEX, NONE
 from macaon_spacy.view.assets import asset
 from macaon_spacy.view.labels import edge_details, figures
 from macaon_spacy.view.layout import BEND, FORM_SIZE, SMALL_SIZE, BandLayout, Rectangle, columns, lay_out
-from macaon_spacy.view.lettering import ems, score
+from macaon_spacy.view.lettering import ems, percentage, score
 from macaon_spacy.view.picture import Band, Box, Scene
 from macaon_spacy.view.places import Key
 
@@ -141,6 +141,7 @@ class _Drawer:
         x, y, width, height = self._rectangles[box]
         is_empty, centre = box.key[1] == NONE, x + width // 2
         kinds = {"box": True, "best": is_best, "chosen": box.is_chosen, "empty": is_empty}
+        kinds["entity"] = box.probability is not None
         details = [*box.label.details, *([edge_details(box.edge)] if box.edge else [])]
         tag = f'<tspan class="tag">{escape(box.label.tag, quote=False)}</tspan>\N{EN SPACE}' if box.label.tag else ""
         words = f"{tag}{escape(box.label.form, quote=False)}"
@@ -149,9 +150,10 @@ class _Drawer:
             f"<title>{escape(chr(10).join(details), quote=False)}</title>{self._links(box)}",
             f'<rect x="{x}" y="{y}" width="{width}" height="{height}" rx="{9 if is_empty else 6}"/>',
         ]
-        if box.edge and not is_empty:
+        below = figures(box.edge) if box.edge else None if box.probability is None else percentage(box.probability)
+        if below and not is_empty:
             parts.append(f'<text x="{centre}" y="{y + 17}">{words}</text>')
-            parts.append(_text("figures", centre, y + 31, figures(box.edge)))
+            parts.append(_text("figures", centre, y + 31, below))
         else:
             parts.append(f'<text class="small" x="{centre}" y="{y + 13}">{words}</text>')
         return "".join(parts) + "</g>"
