@@ -89,6 +89,12 @@ def test_entities(command):
     ]
 
 
+def test_offsets_that_cut_words_get_a_warning(command):
+    status, _, errors = command("macaon evaluate gold", gold=ENTITIES.replace("31, 36", "31, 35"))
+    assert status == 0
+    assert "inside a word, such as 'Pari' in text 1" in errors
+
+
 def test_files_are_pooled_whatever_their_line_ends(command):
     windows = "\ufeff" + TREEBANK.replace("\n", "\r\n")
     assert counts(command, "one two", one=TREEBANK, two=windows)["tokens"] == (12, 16, 14)

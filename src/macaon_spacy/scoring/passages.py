@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
+from unicodedata import normalize
 
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.lattice.analysis import Analysis
@@ -62,9 +63,9 @@ def _laid_out(block: Block, offset: int) -> tuple[str, list[Place]]:
         owners += [len(tokens) - 1] * ("-" not in row[0])
     given = next((found[1] for comment in block.comments if (found := _TEXT.match(comment))), None)
     text = (given or "".join(row[1] + " " * ("SpaceAfter=No" not in row[9]) for row in tokens)).strip()
-    places, end = [], 0
+    text, end, places = normalize("NFC", text), 0, []
     for row in tokens:
-        form, start = row[1].strip(), len(text) - len(text[end:].lstrip())
+        form, start = normalize("NFC", row[1].strip()), len(text) - len(text[end:].lstrip())
         end = start + len(form)
         if not form or text[start:end].split() != form.split():  # any kind of space will do
             raise MacaonError(
