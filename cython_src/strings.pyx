@@ -228,8 +228,10 @@ cdef int append_lowered(string& output, Text text) except -1 nogil:
 
 cdef bint has_alphanumeric(Text text) noexcept nogil:
     cdef int at = 0
+    cdef unsigned int character
     while at < text.size:
-        if Py_UNICODE_ISALNUM(next_character(text, &at)):
+        character = next_character(text, &at)  # not as the argument: the macro evaluates that several times
+        if Py_UNICODE_ISALNUM(character):
             return True
     return False
 

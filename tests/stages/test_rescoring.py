@@ -109,6 +109,11 @@ def test_a_model_of_the_users_decides_and_is_saved(word, tmp_path):
         assert heard(each, "un ver/verre").text == f"un {word}"
 
 
+@pytest.mark.parametrize("sign", ["!", "«", "..."])
+def test_punctuation_is_passed_over_and_numbers_are_not(sign):
+    assert NGRAMS.gain(["il", sign, "dort"]) == NGRAMS.gain(["il", "dort"]) != NGRAMS.gain(["il", ".7.7.", "dort"])
+
+
 def test_a_bonus_favours_the_path_with_more_words():
     arcs = [*chain(["la", "tension"]), (0, 2, "attention", 0.0)]
     assert [len(rescored(arcs, word_bonus=bonus).best().words) for bonus in (-50.0, 50.0)] == [1, 2]
