@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from macaon_spacy.lattice.lattice import Lattice, Sentence
     from macaon_spacy.lattice.level import Level
     from macaon_spacy.lattice.segment import Path, Segment
+    from macaon_spacy.lattice.tree import Tree
     from macaon_spacy.matching.match import Match
     from macaon_spacy.pipeline.api import load, read, write
     from macaon_spacy.pipeline.making import from_arcs, from_hypotheses, from_pynini
@@ -28,6 +29,7 @@ __all__ = [
     "Path",
     "Segment",
     "Sentence",
+    "Tree",
     "__version__",
     "from_arcs",
     "from_hypotheses",
@@ -45,6 +47,7 @@ _MODULES = {
     "lattice.lattice": ("Lattice", "Sentence"),
     "lattice.level": ("Level",),
     "lattice.segment": ("Path", "Segment"),
+    "lattice.tree": ("Tree",),
     "matching.match": ("Match",),
     "pipeline.api": ("load", "read", "write"),
     "pipeline.making": ("from_arcs", "from_hypotheses", "from_pynini"),

@@ -57,7 +57,7 @@ def use(data):
 def try_lattice(content):
     data = serial.from_bytes(content)
     use(data)
-    analysed(data, STAGES[-3:])
+    analysed(data, STAGES[-4:])
     list(Finder(Lattice(data), QUERY).hits())
     for sentence in Lattice(data):
         best = sentence[sentence.levels[-1]].best()

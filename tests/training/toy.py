@@ -25,6 +25,12 @@ WORDS = {
     ".": ". PUNCT _",
 }
 SENTENCES = ["le chat mange le pain .", "il porte/ le pain .", "il mange la porte .", "le chat porte/ la porte ."]
+TREES = """\
+( (S (NP (D le) (N chat)) (V mange) (NP (D le) (N pain)) (P .)))
+( (S (CL il) (V porte) (NP (D le) (N pain)) (P .)))
+( (S (CL il) (V mange) (NP (N la_porte)) (P .)))
+( (S (NP (D le) (N chat)) (V porte) (NP (D la) (N porte)) (P .)))
+"""
 LEFFF = """\
 le det le ms
 la det le fs
@@ -56,6 +62,7 @@ LATER = {
     "compounds": {"file": "toy.cupt"},
     "entities": {"file": "toy.jsonl"},
     "headlines": {"treebanks": ["toy.conllu"]},
+    "parser": {"file": "toy.mrg", "dependencies": "toy.conllu", "cycles": 2, "grammars": 2},
 }
 ARTICLE = {"text": "Le chat lance le pain. Il mange du pain. Minou mange.", "entities": [[41, 46, "Person"]]}
 
@@ -86,6 +93,7 @@ def build(folder):
     rows = (folder / "toy.conllu").read_text().replace("\t_\n", "\t_\t*\n")
     rows = re.sub(r"(\tla\t.*)\*\n(.*\tporte\t.*)\*", r"\g<1>1:NOUN|MWE|LEX\n\g<2>1", rows)
     (folder / "toy.cupt").write_text(rows)
+    (folder / "toy.mrg").write_text(TREES * 5)
     recipe["texts"] = ["toy.jsonl"]
     recipe["contractions"] = {"du": recipe["contractions"]["du"]}
     entries = lefff() + list(sources.read_dela(DELA.encode()))

@@ -39,14 +39,14 @@ _LABELS = {
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.epilog = "Without --reference the inputs are a gold corpus: CoNLL-U, .cupt, or entities in JSON Lines."
+    parser.epilog = "Without --reference the inputs are a gold corpus: CoNLL-U, .cupt, trees, or entities in JSON Lines."
     add = parser.add_argument
     add("-r", "--reference", metavar="FILE", help="score lattices by this: a line for each, with its key and its words")
     add("--tune", action="store_true", help="with --reference: find the scales that make fewest errors on this data")
     add("--join", type=int, metavar="N", help="gold sentences to a text (default: 10 for CoNLL-U, 1 for .cupt)")
     add("--json", action="store_true", help="write the figures as one JSON object")
     names = ", ".join(profile_names())
-    add("--profile", help=f"{names} (default: speech for lattices, text for CoNLL-U, else accurate)")
+    add("--profile", help=f"{names} (default: speech for lattices, text for CoNLL-U, syntax for trees, else accurate)")
     add_tagger_settings(parser)
     add_inputs(parser)
     add_output(parser)

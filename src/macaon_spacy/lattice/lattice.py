@@ -8,7 +8,9 @@ from macaon_spacy.lattice import serial
 from macaon_spacy.lattice.analysis import Analysis
 from macaon_spacy.lattice.data import LatticeData, Stamp
 from macaon_spacy.lattice.level import Level
+from macaon_spacy.lattice.parses import trees_of
 from macaon_spacy.lattice.tables import Tables
+from macaon_spacy.lattice.tree import Tree
 from macaon_spacy.lattice.validation import LEVELS
 
 
@@ -38,6 +40,11 @@ class Sentence:
             for rank, table in self._tables.ranks.items()
             if table.sentences["states"][self._index] or table.segments_of(self._index)
         ]
+
+    @property
+    def trees(self) -> list[Tree]:
+        """Best first. There are none before maca_parser."""
+        return trees_of(self._data, self._tables, self._index)
 
     def __contains__(self, name: object) -> bool:
         return name in self.levels

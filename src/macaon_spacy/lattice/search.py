@@ -9,6 +9,7 @@ from macaon_spacy._kernels.graph import Automaton
 from macaon_spacy._kernels.level import Level
 from macaon_spacy._kernels.nbest import best_paths
 from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.parses import PHRASE
 from macaon_spacy.lattice.tables import Tables
 from macaon_spacy.lattice.validation import NONE, Rows
 
@@ -23,19 +24,18 @@ def check_limits(beam: float | None, nbest: int | None) -> None:
 
 
 def distinct_paths(tables: Tables, rank: int, automaton: Automaton, count: int) -> list[list[int]]:
-    """Arc numbers. Two paths are the same if their segments have the same forms and subtypes."""
+    """Arc numbers. Two paths are the same if their segments have the same forms and subtypes, and are no trees."""
     return best_paths(automaton, _labels(tables, rank, automaton.arcs["segment"]), min(count, 2**62))
 
 
 def _labels(tables: Tables, rank: int, segments: Rows) -> Rows:
     used, place = np.unique(segments, return_inverse=True)
     numbers: dict[Hashable, int] = {NONE: NONE}
-    rows = tables.ranks[rank].segments[used[used != NONE]]
+    rows, phrase = tables.ranks[rank].segments[used[used != NONE]], tables.ranks[rank].strings.index(PHRASE)
     keys: list[Hashable] = [NONE] * (len(used) - len(rows))
-    for index, form, stype in zip(
-        used[len(keys) :].tolist(), rows["form"].tolist(), rows["stype"].tolist(), strict=True
-    ):
-        keys.append((tables.form(rank, index) if form == NONE else form, stype))
+    columns = (rows[name].tolist() for name in ("form", "stype", "type"))
+    for index, form, stype, kind in zip(used[len(keys) :].tolist(), *columns, strict=True):
+        keys.append(index if kind == phrase != NONE else (tables.form(rank, index) if form == NONE else form, stype))
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], "i4")[place]
 
 

@@ -29,6 +29,11 @@ TABLES = {
     "known_names": ("units", "lexer.Units"),
     "sentence_crf": ("crf", "crf.Crf"),
     "chunks": ("cascade", "cascade.Cascade"),
+    "grammars": ("grammars", "grammars.Grammars"),
+    "leaf_crf": ("crf", "crf.Crf"),
+    "leaf_compounds": ("units", "lexer.Units"),
+    "head_crf": ("crf", "crf.Crf"),
+    "relation_crf": ("crf", "crf.Crf"),
 }
 
 

@@ -32,6 +32,7 @@ VERSIONS = {
     "ngrams": 1,
     "crf": 1,
     "cascade": 1,
+    "grammars": 1,
     "lattice": 1,
 }
 _MAGIC = b"MACAON\0\0"

@@ -23,7 +23,8 @@ def carry_over(old: Doc, new: Doc, written: frozenset[str]) -> None:
     for before, after in alignment.same.items():
         if old[before].norm != new[after].norm:
             new[after].norm_ = old[before].norm_
-        if old[before].dep and (head := alignment.span(old[old[before].head.i : old[before].head.i + 1])):
+        governor = old[before].head.i
+        if old[before].dep and "DEP" not in written and (head := alignment.span(old[governor : governor + 1])):
             new[after].head, new[after].dep = head[0], old[before].dep
     if "ENT_IOB" not in written and old.has_annotation("ENT_IOB"):
         new.ents = filter_spans(filter(None, map(alignment.span, old.ents)))

@@ -13,11 +13,12 @@ from macaon_spacy.pipeline import foreign
 from macaon_spacy.pipeline.binding import Binding, size_of
 from macaon_spacy.pipeline.edits import with_edits
 from macaon_spacy.pipeline.getters import install_noun_chunks
-from macaon_spacy.pipeline.projection import ENTITIES, READINGS, SENTENCES, TAGS, Projector
+from macaon_spacy.pipeline.projection import DEPENDENCIES, ENTITIES, READINGS, SENTENCES, TAGS, Projector
 from macaon_spacy.pipeline.storage import StoresTables
 from macaon_spacy.pipeline.updating import updated
 from macaon_spacy.stages.entries import Entry
 from macaon_spacy.stages.lexer import Lexer
+from macaon_spacy.stages.parser import Parser
 from macaon_spacy.stages.patterns import Patterns
 from macaon_spacy.stages.profiles import STAGE_CLASSES
 from macaon_spacy.stages.segmenter import Segmenter
@@ -35,11 +36,17 @@ _OWN_LAYERS = {
     "maca_anamorph": READINGS,
     "maca_ner": ENTITIES,
     "maca_chunker": ("chunks",),
+    "maca_parser": DEPENDENCIES,
 }
 
 
 def make_component(vocab: Vocab, name: str, stage: str, overwrite: bool, settings: dict[str, Any]) -> "Component":
-    special = {"maca_segmenter": SegmenterComponent, "maca_tokenizer": TokenizerComponent, "maca_lexer": LexerComponent}
+    special = {
+        "maca_segmenter": SegmenterComponent,
+        "maca_tokenizer": TokenizerComponent,
+        "maca_lexer": LexerComponent,
+        "maca_parser": ParserComponent,
+    }
     return special.get(stage, Component)(vocab, name, STAGE_CLASSES[stage](**settings), overwrite)
 
 
@@ -50,7 +57,7 @@ class Component(StoresTables, Pipe):
         self.vocab, self.name, self._stage, self._overwrite = vocab, name, stage, overwrite
         self._replaceable = frozenset(_OWN_LAYERS.get(stage.name, ()) if overwrite else ())
         self._stages, self._projector = (stage,), Projector(vocab)
-        if stage.name == "maca_chunker":
+        if stage.name in ("maca_chunker", "maca_parser"):
             install_noun_chunks(vocab)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -107,6 +114,9 @@ class Component(StoresTables, Pipe):
             data = foreign.with_given_tags(data if Tokenizer.is_done(data) else self._tokenizer(data), doc, binding)
         if not binding.own_tokens and isinstance(self._stage, Patterns):
             return self._stage.keeping_tokens(data)
+        return self._apply(doc, data)
+
+    def _apply(self, doc: Doc, data: LatticeData) -> LatticeData:
         return self._stage(data)
 
     def _with_sentences(self, doc: Doc, binding: Binding, proposed: LatticeData) -> LatticeData:
@@ -161,6 +171,13 @@ class TokenizerComponent(Component):
         if self._overwrite and not binding.own_tokens:
             return binding._replace(data=binding.data._replace(top=None), own_tokens=True)
         return binding
+
+
+class ParserComponent(Component):
+    def _apply(self, doc: Doc, data: LatticeData) -> LatticeData:
+        parser = cast(Parser, self._stage)
+        data = parser._prepared(data)
+        return parser.parse(data, foreign.brackets(doc, data), self._overwrite)
 
 
 class LexerComponent(Component):

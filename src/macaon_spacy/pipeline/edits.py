@@ -6,7 +6,7 @@ from spacy.tokens import Doc
 
 from macaon_spacy.lattice.analysis import layout_of
 from macaon_spacy.pipeline.binding import Binding
-from macaon_spacy.pipeline.projection import READINGS, SENTENCES, TAGS, Projector
+from macaon_spacy.pipeline.projection import DEPENDENCIES, READINGS, SENTENCES, TAGS, Projector
 
 
 def with_edits(doc: Doc, binding: Binding, projector: Projector) -> Binding:
@@ -18,7 +18,7 @@ def with_edits(doc: Doc, binding: Binding, projector: Projector) -> Binding:
 
 
 def _edited(doc: Doc, binding: Binding, projector: Projector) -> set[str]:
-    names = tuple(name for name in (*SENTENCES, *TAGS, *READINGS) if name in binding.written)
+    names = tuple(name for name in (*SENTENCES, *TAGS, *READINGS, *DEPENDENCIES) if name in binding.written)
     data, level = binding.data, binding.data.highest_complete_level()
     if not names or not len(doc) or (level is None and not data.segmented):
         return set()
@@ -30,4 +30,5 @@ def _edited(doc: Doc, binding: Binding, projector: Projector) -> set[str]:
     layout = layout_of(data, level)
     layout.place(binding.offsets)
     projector.project(untouched, layout, names, (), ())
-    return {name for name in names if (doc.to_array(IDS[name]) != untouched.to_array(IDS[name])).any()}
+    columns = {name: [IDS[name], *[IDS["HEAD"]] * (name in DEPENDENCIES)] for name in names}
+    return {name for name, ids in columns.items() if (doc.to_array(ids) != untouched.to_array(ids)).any()}

@@ -19,7 +19,7 @@ class _Getter:
 
 _GETTERS: dict[Any, tuple[str, ...]] = {
     Doc: ("corrected_text",),
-    Span: ("head", "value", "probability"),
+    Span: ("head", "value", "probability", "tree"),
     Token: ("alternatives", "words", "start_time", "end_time"),
 }
 

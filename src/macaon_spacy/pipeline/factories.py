@@ -47,6 +47,7 @@ make_mwe = _register("maca_mwe")
 make_anamorph = _register("maca_anamorph")
 make_chunker = _register("maca_chunker")
 make_ner = _register("maca_ner")
+make_parser = _register("maca_parser")
 
 
 @registry.tokenizers("macaon.Tokenizer.v1")  # type: ignore[untyped-decorator]

@@ -1,5 +1,6 @@
-"""Brings into the lattice what other components decided: tokens, sentences and parts of speech."""
+"""Brings into the lattice what other components decided: tokens, sentences, parts of speech and brackets."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from itertools import chain, pairwise
 
@@ -39,6 +40,18 @@ def with_tokens(data: LatticeData, doc: Doc, tokenizer: Tokenizer) -> LatticeDat
                 )
         builder.add_sentence(chain_of(atoms))
     return data._replace(top=builder.build(None))
+
+
+def brackets(doc: Doc, data: LatticeData) -> list[tuple[int, int]]:
+    """The first and the last atom of each span of doc.spans["brackets"], if the best path still has the Doc's text."""
+    analysis = Analysis.of(data) if doc.spans.get("brackets") else None
+    if analysis is None or analysis.text != doc.text:
+        return []
+    (starts, ends), atoms = analysis.starts_and_ends, analysis.tokens["segment"].tolist()
+    ranges = (
+        (bisect_right(ends, span.start_char), bisect_left(starts, span.end_char)) for span in doc.spans["brackets"]
+    )
+    return [(atoms[first], atoms[last - 1]) for first, last in ranges if first < last]
 
 
 def with_given_tags(data: LatticeData, doc: Doc, binding: Binding) -> LatticeData:

@@ -14,6 +14,8 @@ from macaon_spacy.lattice.alternatives import Alternative, TokenReadings
 from macaon_spacy.lattice.analysis import Analysis
 from macaon_spacy.lattice.entities import best_entities
 from macaon_spacy.lattice.lattice import Lattice
+from macaon_spacy.lattice.parses import trees_of
+from macaon_spacy.lattice.tree import Tree
 from macaon_spacy.lattice.validation import MORPHO, SYNT
 from macaon_spacy.pipeline.binding import LATTICE_KEY
 
@@ -136,6 +138,19 @@ def probability(span: Span) -> float | None:
     return _once(lattice, "entities", lambda: _probabilities(analysis)).get(
         (span.start_char, span.end_char, span.label_)
     )
+
+
+def tree(span: Span) -> Tree | None:
+    """The best tree of a sentence that was parsed. None for any other span."""
+    lattice, analysis = _analysed(span.doc)
+    if lattice is None or analysis is None or not len(span):
+        return None
+    starts, ends = analysis.starts_and_ends
+    first, last = bisect_right(ends, span.start_char), bisect_left(starts, span.end_char)
+    owners: list[int] = _once(lattice, "sentences", analysis.tokens["sentence"].tolist)
+    if first >= last or (bisect_left(owners, owners[first]), bisect_right(owners, owners[first])) != (first, last):
+        return None
+    return next(iter(trees_of(analysis.data, lattice._tables, owners[first], 1)), None)
 
 
 class _NounChunks:

@@ -3,7 +3,7 @@
 from collections.abc import Container
 
 import numpy as np
-from spacy.attrs import ENT_IOB, ENT_TYPE, IDS, ORTH
+from spacy.attrs import DEP, ENT_IOB, ENT_TYPE, HEAD, IDS, ORTH
 from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc, MorphAnalysis, Span, SpanGroup
 from spacy.vocab import Vocab
@@ -13,8 +13,10 @@ from macaon_spacy._kernels.patterns_spans import on_best_path
 from macaon_spacy.lattice.analysis import OUTSIDE, ud_tag
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.entities import best_entities
+from macaon_spacy.lattice.parses import has_dependencies
 from macaon_spacy.lattice.validation import MORPHO, SYNT, Rows
 from macaon_spacy.memo import Memo
+from macaon_spacy.pipeline.dependencies import heads_and_labels
 from macaon_spacy.stages.ner import Ner
 from macaon_spacy.stages.patterns import Patterns
 
@@ -22,6 +24,7 @@ SENTENCES = ("SENT_START",)
 TAGS = ("POS", "TAG")
 READINGS = ("LEMMA", "MORPH")
 ENTITIES = ("ENT_IOB",)
+DEPENDENCIES = ("DEP",)
 SPAN_GROUPS = {"compounds": MORPHO, "chunks": SYNT}
 LAYERS = (*SENTENCES, *TAGS, *READINGS, *SPAN_GROUPS)
 _FIELDS = {"POS": "tag", "TAG": "tag", "LEMMA": "lemma", "MORPH": "feats"}
@@ -30,8 +33,9 @@ _FOR_GAPS = 2**64 - 1  # stands for the text of the token itself
 
 
 def found_layers(data: LatticeData) -> tuple[str, ...]:
-    """Those of the matches and of the entities, if they were looked for."""
-    return ("patterns",) * Patterns.is_done(data) + ENTITIES * Ner.is_done(data)
+    """Those of the matches, the entities and the dependencies, if they were looked for."""
+    found = ("patterns",) * Patterns.is_done(data) + ENTITIES * Ner.is_done(data)
+    return found + DEPENDENCIES * has_dependencies(data.top)
 
 
 class Projector:
@@ -73,6 +77,8 @@ class Projector:
                 is_known = name not in foreign and self._write_matches(doc, layout)
             elif name in ENTITIES:
                 is_known = self._write_entities(doc, layout, name in foreign)
+            elif name in DEPENDENCIES:
+                is_known = name not in foreign and self._write_dependencies(doc, layout)
             else:
                 is_known = name in SENTENCES or layout.has(_FIELDS[name])
                 if is_known or name in written:
@@ -121,6 +127,13 @@ class Projector:
         if matches := on_best_path(layout.trace, layout.has_offsets):
             layout.add_matches(group, Span(doc, 0, 1), matches, self._labels)
         return True
+
+    def _write_dependencies(self, doc: Doc, layout: Layout) -> bool:
+        is_parsed = has_dependencies(layout.trace.level)
+        if len(doc):
+            table = heads_and_labels(layout, len(doc), self._labels) if is_parsed else np.zeros((len(doc), 2), "u8")
+            doc.from_array([HEAD, DEP], table)  # type: ignore[arg-type]
+        return is_parsed
 
     def _write_entities(self, doc: Doc, layout: Layout, keep_others: bool) -> bool:
         """Ours go where the Doc has none."""

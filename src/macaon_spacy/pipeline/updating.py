@@ -10,7 +10,16 @@ from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import MORPHO, PRELEX, SYNT
 from macaon_spacy.pipeline.binding import Binding
 from macaon_spacy.pipeline.carrying import carry_over
-from macaon_spacy.pipeline.projection import ENTITIES, LAYERS, READINGS, SENTENCES, TAGS, Projector, found_layers
+from macaon_spacy.pipeline.projection import (
+    DEPENDENCIES,
+    ENTITIES,
+    LAYERS,
+    READINGS,
+    SENTENCES,
+    TAGS,
+    Projector,
+    found_layers,
+)
 from macaon_spacy.stages.ner import Ner
 
 
@@ -47,11 +56,12 @@ def updated(doc: Doc, binding: Binding, data: LatticeData, projector: Projector,
     found = found_layers(data) if data.top else ()
     # Entities are written once, so that what others then do to them stays.
     layers += tuple(name for name in found if name not in ENTITIES or _has_run(Ner.name, before, data))
+    layers += tuple(name for name in DEPENDENCIES if name in binding.written and name not in found)  # to be cleared
     foreign = _foreign(doc, binding, layers, replaceable)
     level, written = data.highest_complete_level(), binding.written
     tokens_before = before.level(PRELEX) or (before.draft and before.draft.atoms)
     if level is None:
-        if layers and len(doc):
+        if SENTENCES[0] in layers and len(doc):
             starts = np.full(len(doc), -1, "i8")
             starts[binding.token_indices(data.bounds[:-1])] = 1
             projector.write_column(doc, "SENT_START", starts.view("u8"), not foreign)

@@ -9,6 +9,7 @@ from macaon_spacy.scoring.compounds import score_compounds
 from macaon_spacy.scoring.counts import Scores
 from macaon_spacy.scoring.entities import score_entities
 from macaon_spacy.scoring.tagging import score_treebank
+from macaon_spacy.scoring.trees import score_trees
 from macaon_spacy.scoring.trial import Trial
 
 
@@ -24,6 +25,7 @@ class Kind(NamedTuple):
 _TEN_COLUMNS = r"\d+(-\d+)?(\t[^\t]+){9}"
 KINDS = (
     Kind("entities", r"\s*\{", "accurate", score_entities),
+    Kind("trees", r"\s*\(", "syntax", score_trees),
     Kind("compounds", _TEN_COLUMNS + r"\t[*_\d]", "accurate", score_compounds),
     Kind("tags", _TEN_COLUMNS, "text", score_treebank),
 )
@@ -36,5 +38,6 @@ def kind_of(content: str) -> Kind:
         if re.match(kind.opening, first):
             return kind
     raise MacaonError(
-        "it is no gold corpus; give CoNLL-U, .cupt or entities in JSON Lines, or score lattices with --reference"
+        "it is no gold corpus; give CoNLL-U, .cupt, bracketed trees or entities in JSON Lines, "
+        "or score lattices with --reference"
     )

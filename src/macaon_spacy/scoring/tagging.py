@@ -7,6 +7,7 @@ import numpy as np
 
 from macaon_spacy.lattice.analysis import ud_tag
 from macaon_spacy.plain import plain
+from macaon_spacy.scoring.attachments import score_attachments
 from macaon_spacy.scoring.counts import Scores
 from macaon_spacy.scoring.passages import FEATURES, Passage, Place, passages, word_places
 from macaon_spacy.scoring.trial import Trial
@@ -30,6 +31,8 @@ _OF_SIMPLE_TOKENS: dict[str, Callable[[_Readings], Hashable]] = {"lemmas": _lemm
 def score_treebank(content: str, trial: Trial, scores: Scores) -> None:
     for passage in passages(content, trial, 10 if trial.has("maca_segmenter") else 1):
         _score_tags(passage, scores)
+        if trial.has("maca_parser"):
+            score_attachments(passage, scores)
 
 
 def _score_tags(passage: Passage, scores: Scores) -> None:

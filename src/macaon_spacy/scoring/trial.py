@@ -19,7 +19,9 @@ class Trial(NamedTuple):
 
     def analysis(self, text: str) -> Analysis | None:
         """From the raw text, so that errors in tokens and sentences count. None if it has no tokens."""
-        data = LatticeData.of_text(text)
+        return Analysis.of(self.run(LatticeData.of_text(text)))
+
+    def run(self, data: LatticeData) -> LatticeData:
         for stage in self.stages:
             data = stage(data)
-        return Analysis.of(data)
+        return data

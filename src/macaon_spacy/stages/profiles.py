@@ -12,6 +12,7 @@ from macaon_spacy.stages.chunker import Chunker
 from macaon_spacy.stages.lexer import Lexer
 from macaon_spacy.stages.mwe import Mwe
 from macaon_spacy.stages.ner import Ner
+from macaon_spacy.stages.parser import Parser
 from macaon_spacy.stages.patterns import Patterns
 from macaon_spacy.stages.segmenter import Segmenter
 from macaon_spacy.stages.speller import Speller
@@ -30,6 +31,7 @@ _CLASSES: tuple[type[Stage], ...] = (
     Anamorph,
     Chunker,
     Ner,
+    Parser,
 )
 STAGE_CLASSES = {stage.name: stage for stage in _CLASSES}
 

@@ -37,7 +37,7 @@ SCALES = (
 )
 _HEADLINES = Setting("headlines", bool, False, "also find the ends of sentences that have no punctuation")
 _ARPA = Setting("arpa", str | None, None, "a word n-gram model in ARPA format, instead of the model's")
-_WORDINGS = Setting("wordings", int, 10, "read this many word sequences of each sentence, at most")
+_WORDINGS = Setting("wordings", int | None, None, "read this many word sequences of each sentence, at most")
 _THRESHOLD = Setting("threshold", float, 16.0, "the highest cost of a correction")
 
 STAGES = {
@@ -68,4 +68,19 @@ STAGES = {
     "maca_anamorph": Description("add lemmas and features", (_MODEL, *_LIMITS), ("token.lemma", "token.morph")),
     "maca_chunker": Description("group tagged units into chunks", (_MODEL, _RULES, *_LIMITS), ("doc.spans",)),
     "maca_ner": Description("find named entities", (_MODEL, _WORDINGS, _CASELESS), ("doc.ents",)),
+    "maca_parser": Description(
+        "find trees and dependencies",
+        (
+            _MODEL,
+            _WORDINGS,
+            Setting("analyses", int | None, None, "read this many analyses into tags and compounds; 0 reads tokens"),
+            Setting("tagged", bool, True, "whether simple words keep the tags of those analyses"),
+            Setting("lattice_scale", float, 1.0, "the factor on the weights of those analyses"),
+            Setting("grammars", int | None, None, "use this many of the model's grammars; fewer are faster"),
+            Setting("max_length", int, 250, "give a flat tree to a sentence of more tokens"),
+            Setting("nbest", int | None, None, "keep this many trees for each sentence"),
+            Setting("beam", float | None, None, "keep the trees within this log score of the best"),
+        ),
+        ("token.head", "token.dep"),
+    ),
 }

@@ -29,6 +29,7 @@ from macaon_spacy.training.compounds import compound_units
 from macaon_spacy.training.hmm import transitions
 from macaon_spacy.training.lexicon import LexiconBuilder
 from macaon_spacy.training.paradigms import Paradigms
+from macaon_spacy.training.parser import parser_tables
 from macaon_spacy.training.sources import SourceEntry
 from macaon_spacy.training.spelling import SpellingSources, words_table
 from macaon_spacy.training.treebank import Treebank, read_sentences
@@ -46,6 +47,7 @@ LATER_PARTS = {
     "compounds": labellers.compound_tables,
     "entities": labellers.entity_tables,
     "headlines": labellers.headline_tables,
+    "parser": parser_tables,
 }
 PARTS = ("base", *LATER_PARTS)
 _log = logging.getLogger(__name__)

@@ -12,6 +12,7 @@ from macaon_spacy.formats.flat import sentence_name
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.analysis import Analysis, ud_tag
 from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.parses import links_of
 from macaon_spacy.lattice.tables import Tables
 from macaon_spacy.lattice.validation import MORPHO, NONE
 
@@ -52,8 +53,8 @@ def _identifier(text: str) -> str:
 
 
 class _Writer:
-    """Dependencies that came with the input are kept. Otherwise the format still wants a tree, so a word hangs
-    from the head of its chunk, and those from the first verb, all by the unspecified relation `dep`.
+    """The dependencies are the parser's, else those that came with the input. Without any the format still wants a
+    tree, so a word hangs from the head of its chunk, and those from the first verb, by the unspecified relation `dep`.
     """
 
     def __init__(self, analysis: Analysis) -> None:
@@ -61,6 +62,7 @@ class _Writer:
         self._starts, self._ends = analysis.starts_and_ends
         cats = analysis.trace.words["cat"].tolist()
         self._given = [{} if cat == NONE else self._ranks[MORPHO].attributes(cat) for cat in cats]
+        self._parsed = links_of(analysis.trace)
         self._heads: dict[int, int] = {}
         self._marks: dict[int, dict[str, str]] = {}
         for kind, groups in (("Chunk", analysis.chunks()), ("Compound", analysis.compounds())):
@@ -102,6 +104,8 @@ class _Writer:
         return [f"# text = {_cell(text)}", *map("\t".join, lines)]
 
     def _links(self, numbers: list[int]) -> dict[int, tuple[str, str]]:
+        if parsed := {at: link for at in numbers if (link := self._parsed[at])}:
+            return {at: (str(max(0, link.head - numbers[0] + 1)), link.relation) for at, link in parsed.items()}
         if all("head" in self._given[at] for at in numbers):
             return {at: (self._given[at]["head"], self._given[at].get("deprel", "dep")) for at in numbers}
         tags = {at: ud_tag(self._words[at].tag or "") for at in numbers}

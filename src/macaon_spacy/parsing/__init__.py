@@ -1,0 +1,1 @@
+"""The work of maca_parser that is not in a kernel."""

@@ -1,0 +1,165 @@
+"""Parses the sentences of one document, each over its best words and the detours of their rivals."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from macaon_spacy._kernels.chart import LONGEST
+from macaon_spacy._kernels.hypotheses import Hypotheses
+from macaon_spacy._kernels.max_rule import best_trees
+from macaon_spacy.lattice.search import ALL
+from macaon_spacy.lattice.tree import JOINER, Tree
+from macaon_spacy.lattice.validation import NONE
+from macaon_spacy.model.folder import Resource
+from macaon_spacy.parsing.leaves import LeafMaker, State, Stretch, WordLattice
+from macaon_spacy.parsing.product import Thresholds, voted_forest
+from macaon_spacy.parsing.recogniser import Piece, Recogniser
+from macaon_spacy.parsing.schemes import COMPOUND
+from macaon_spacy.parsing.tokens import Tokens
+
+MOST_TREES = 1000
+TOO_LONG, NO_PARSE = "length", "grammar"
+_FOR_ONE_TREE, _FOR_SEVERAL = Thresholds(), Thresholds(2e-6, 1e-5, 1e-5, 1e-5)
+_PHRASE_BONUS = 0.0
+
+
+class Parse(NamedTuple):
+    weight: float
+    tree: Tree
+    # For each leaf, its words among those of the hypotheses.
+    leaves: list[Sequence[int]]
+    # Why the sentence has only a flat tree.
+    fallback: str | None = None
+
+
+class SentenceParser:
+    """`brackets` maps the first token of a constituent to the last tokens that it has, as segments."""
+
+    def __init__(
+        self,
+        grammars: Resource,
+        recogniser: Recogniser,
+        maker: LeafMaker,
+        settings: Mapping[str, Any],
+        hypotheses: Hypotheses,
+        tokens: Tokens,
+        brackets: Mapping[int, Sequence[int]],
+    ) -> None:
+        self._grammars, self._recogniser, self._maker, self._settings = grammars.kernel, recogniser, maker, settings
+        self._hypotheses, self._tokens, self._brackets = hypotheses, tokens, brackets
+        self._symbols, self._top = grammars.table.texts("symbols"), str(grammars.table.facts.get("top"))
+        self._scores, self._words = recogniser.scores(hypotheses, tokens), hypotheses.words
+        self._starts, self._ends = tokens.starts.tolist(), tokens.ends.tolist()
+        nbest, is_alone = settings["nbest"], settings["nbest"] is None and settings["beam"] is None
+        self._count = 1 if is_alone else MOST_TREES if nbest in (None, ALL) else min(nbest, MOST_TREES)
+        self._bonuses = np.zeros(len(self._symbols))
+        self._bonuses[grammars.kernel.backbone.tags : grammars.kernel.backbone.root] = _PHRASE_BONUS
+
+    def parses(self) -> Iterator[list[Parse]]:
+        """For each sentence, best first. None for a sentence without a word."""
+        sequences = self._hypotheses.sequences
+        weights = sequences["weight"].tolist()
+        for _, group in groupby(range(len(sequences)), sequences["sentence"].tolist().__getitem__):
+            best, *rivals = group
+            yield self._parsed(best, [(rival, weights[rival] - weights[best]) for rival in rivals])
+
+    def _parsed(self, best: int, rivals: list[tuple[int, float]]) -> list[Parse]:
+        first, last = self._tokens.bounds[best : best + 2]
+        room = self._settings["max_length"] - (last - first)
+        if first == last or room < 0:
+            return [self._flat(best, TOO_LONG)] * (room < 0)
+        stretches = [Stretch(first, [(at, 0, 0) for at in range(last - first + 1)], self._pieces(best))]
+        for rival, weight in rivals:
+            detour = self._detour(best, rival, weight)
+            if detour and (room := room - len(detour.states) + 2) >= 0:
+                stretches.append(detour)
+        for is_tagged in (True, False) if self._settings["tagged"] else (False,):
+            lattice = self._maker.lattice(self._tokens.forms, stretches, is_tagged)
+            if len(lattice.states) > LONGEST + 1:
+                return [self._flat(best, TOO_LONG)]
+            if parses := self._search(lattice, self._bracketed(first, last, lattice.states)):
+                return parses
+        return [self._flat(best, NO_PARSE)]
+
+    def _pieces(self, sequence: int) -> list[Piece]:
+        first, last = self._tokens.bounds[sequence : sequence + 2]
+        if self._settings["analyses"] == 0:
+            return [Piece(at, at + 1, "", 0.0) for at in range(last - first)]
+        return self._recogniser.pieces(self._scores[first:last], self._settings["analyses"])
+
+    def _detour(self, best: int, rival: int, weight: float) -> Stretch | None:
+        """What lies between the start and the end that the two share, if they differ in their tokens."""
+        (ours, our_atoms), (theirs, their_atoms) = map(self._identities, (best, rival))
+        if our_atoms == their_atoms or not theirs:
+            return None
+        most = min(len(ours), len(theirs)) - 1  # neither side may be left empty
+        start = next((at for at in range(most) if ours[at] != theirs[at]), most)
+        shared = next((at for at in range(most - start) if ours[-1 - at] != theirs[-1 - at]), most - start)
+        end = len(theirs) - shared
+        states = [(start, 0, 0), *((start, rival, at) for at in range(1, end - start)), (len(ours) - shared, 0, 0)]
+        inside = (each for each in self._pieces(rival) if start <= each.start and each.end <= end)
+        pieces = [each._replace(start=each.start - start, end=each.end - start) for each in inside]
+        return Stretch(self._tokens.bounds[rival] + start, states, pieces, weight)
+
+    def _identities(self, sequence: int) -> tuple[list[list[tuple[int, int]]], list[int]]:
+        """For each token, the tagged units that its words are in, with their places there. Then the atoms."""
+        tokens = range(*self._tokens.bounds[sequence : sequence + 2])
+        places = self._words[["cat", "index"]]
+        units = [places[self._starts[token] : self._ends[token]].tolist() for token in tokens]
+        return units, self._words["atom"][self._starts[tokens.start : tokens.stop]].tolist()
+
+    def _bracketed(self, first: int, last: int, states: Mapping[State, int]) -> list[tuple[int, int]]:
+        atoms = self._words["atom"][self._starts[first:last]].tolist() if self._brackets else []
+        starts = {atom: at for at, atom in reversed(list(enumerate(atoms)))}
+        ends = {atom: at for at, atom in enumerate(atoms, 1)}
+        pairs = ((start, ends.get(end, 0)) for atom, start in starts.items() for end in self._brackets.get(atom, ()))
+        found = ((states.get((start, 0, 0)), states.get((end, 0, 0))) for start, end in pairs if start < end)
+        return [(start, end) for start, end in found if start is not None and end is not None]
+
+    def _search(self, lattice: WordLattice, brackets: list[tuple[int, int]]) -> list[Parse]:
+        thresholds = _FOR_ONE_TREE if self._count == 1 else _FOR_SEVERAL
+        forest = voted_forest(self._grammars, self._settings["grammars"], lattice.leaves, brackets, thresholds)
+        if forest is None:
+            return []
+        found, beam = best_trees(forest, self._count, self._bonuses[forest.nodes["symbol"]]), self._settings["beam"]
+        parses = [self._parse(*each, lattice) for each in found if beam is None or each[0] >= found[0][0] - beam]
+        if len(parses) > 1:  # two ways through the lattice, or through a compound, may read the same
+            parses = list({str(each.tree): each for each in reversed(parses)}.values())
+        return sorted(parses, key=lambda each: -each.weight)
+
+    def _parse(self, weight: float, steps: list[int], lattice: WordLattice) -> Parse:
+        """A compound becomes one leaf. So does a token that was given whole, even if the grammar has cut it."""
+        stack: list[tuple[str, list[Tree]]] = [("", [])]
+        tags, leaves = lattice.leaves["tag"].tolist(), list[Sequence[int]]()
+        for step in steps[1:-1]:
+            if step >= 0:
+                stack.append((self._symbols[step], []))
+            elif step != NONE:
+                stack[-1][1].extend(self._leaf(self._symbols[tags[-2 - step]], *lattice.ranges[-2 - step], leaves))
+            elif (node := stack.pop())[1] and node[0].startswith(COMPOUND):
+                inner = Tree(*node).leaves()
+                leaves[-len(inner) :] = [[word for each in leaves[-len(inner) :] for word in each]]
+                stack[-1][1].append(Tree(node[0].removeprefix(COMPOUND), word=JOINER.join(t.word or "" for t in inner)))
+            elif node[1]:
+                stack[-1][1].append(Tree(*node))
+        [tree] = stack[0][1]
+        return Parse(weight, tree if tree.children else Tree(self._top, [tree]), leaves)
+
+    def _leaf(self, tag: str, start: int, end: int, leaves: list[Sequence[int]]) -> list[Tree]:
+        words = range(self._starts[start], self._ends[end - 1])
+        words = words[words.index(leaves[-1][-1]) + 1 :] if leaves and leaves[-1][-1] in words else words
+        leaves += [words] * bool(words)
+        return [Tree(tag, word=JOINER.join(self._tokens.forms[start:end]))] * bool(words)
+
+    def _flat(self, sequence: int, reason: str) -> Parse:
+        """The root over the leaves of the best analysis. The stage puts the chunks between them."""
+        first, last = self._tokens.bounds[sequence : sequence + 2]
+        pieces, leaves = sorted(self._recogniser.pieces(self._scores[first:last], 1)), list[Sequence[int]]()
+        if [0, *(each.end for each in pieces)] != [*(each.start for each in pieces), last - first]:
+            pieces = [Piece(at, at + 1, "X", 0.0) for at in range(last - first)]  # only a damaged CRF has no path
+        children = [
+            tree for start, end, tag, _ in pieces for tree in self._leaf(tag, first + start, first + end, leaves)
+        ]
+        return Parse(0.0, Tree(self._top, children), leaves, reason)
