@@ -8,39 +8,53 @@ cdef packed struct Piece:  # some words, as one unit
     int end
     int label  # of its first word
 
+cdef struct Slot:
+    int key
+    int start
+
 
 @cython.final
 cdef class Crf:
     cdef object table
     cdef readonly int labels
-    cdef int templates, columns, bucket_shift
+    cdef int templates, columns
     cdef const int* template_start
     cdef const int* template_column
     cdef const short* template_offset
-    cdef const int* bucket_start  # by the high bits of a key
-    cdef const int* key  # sorted
-    cdef const int* weight_start  # by key
-    cdef const unsigned char* weight_label
-    cdef const short* weight
+    # The features, laid out again so that one takes two reads from memory: an open-addressing index, whose
+    # slots point to runs of `weights`. A weight holds its label in its low byte, and the last of a run is marked.
+    cdef vector[Slot] slots
+    cdef vector[int] weights
     cdef const int* continuation  # by label: the one that goes on with its unit, or NONE
     # Label by label, with one more for the edge of the sentence.
-    cdef vector[double] transition, transposed, factor
+    cdef vector[double] transition
+    cdef vector[double] promise  # by label: its best transitions in and out
 
-    cdef void add_weights(self, int key, double* scores) noexcept nogil
+    cdef int index_features(self) except -1
+    cdef void add_weights(self, int* keys, int count, int* sums) noexcept nogil
+
+
+cdef struct Node:  # a word with one of its labels
+    double score
+    double forward
+    double backward
+    int label
+    int state  # NONE outside the beam
 
 
 @cython.final
 cdef class Decoder:
     cdef Crf crf
-    cdef const double* scores
     cdef int count
     cdef double best, floor
-    cdef vector[double] forward, backward
-    cdef vector[int] state
+    cdef vector[Node] nodes
+    cdef vector[int] first  # by place; the words are at 1 to `count`, between the two edges
+    cdef vector[double] mass
     cdef vector[Arc] arcs  # their segments are `pieces`
     cdef vector[Piece] pieces
 
     cdef int decode(self, const double* scores, int count, double beam) except -1 nogil
+    cdef int list_nodes(self, const double* scores, double margin) except -1 nogil
+    cdef void find_best_scores(self) noexcept nogil
     cdef double log_partition(self) except? 1e9 nogil
-    cdef void sweep(self, const double* matrix, const double* before, double* after) noexcept nogil
-    cdef int add_units(self, int start, int first, vector[int]& previous) except -1 nogil
+    cdef int add_units(self, int place, int opening) except -1 nogil

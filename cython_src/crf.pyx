@@ -9,23 +9,27 @@ cimport cython
 from libc.math cimport INFINITY, exp, log
 from libc.stdint cimport uint64_t
 
-from .arrays cimport address, append, copied
+from .arrays cimport address, append, copied, prefetch
 from .graph cimport add_arc, automaton_of, beam_floor, normalise
-from .strings cimport NONE, fill_none
+from .strings cimport NONE
 
 import numpy as np
 
 PIECE = np.dtype([(name, "i4") for name in ("start", "end", "label")])
 cdef double UNIT = 1 / 512.0
 cdef double FORBIDDEN = -1e9  # for a transition that the table gives as its lowest number
+cdef double RECOVERY = 8  # what the transitions around a label can make up for, beyond the beam
 cdef enum:
     ABSENT = 0  # as the value of a template's first column: it gives no feature
     BEFORE = 1  # the value of every column outside the sentence
     AFTER = 2
+    LAST = 0x100
     LONGEST_RIVAL = 32  # words in a unit that is not on the best path, which keeps decoding linear
 
 
-cdef inline int feature_key(Crf crf, int template, const int* cells, int place, int first, int last) noexcept nogil:
+cdef inline int feature_key(
+    Crf crf, int template, const int* cells, size_t size, int place, int first, int last
+) noexcept nogil:
     """Part of the model format."""
     cdef uint64_t key = template + 1
     cdef int at, word, value
@@ -33,7 +37,7 @@ cdef inline int feature_key(Crf crf, int template, const int* cells, int place, 
         word = place + crf.template_offset[at]
         value = BEFORE if word < first else AFTER
         if first <= word < last:
-            value = cells[<size_t>word * crf.columns + crf.template_column[at]]
+            value = cells[size * crf.template_column[at] + word]
         if value == ABSENT and at == crf.template_start[template]:
             return NONE
         key = (key ^ key >> 29 ^ <uint64_t><unsigned int>value << 8) * 0x9E3779B97F4A7C15ULL
@@ -44,78 +48,130 @@ cdef inline int feature_key(Crf crf, int template, const int* cells, int place, 
 cdef class Crf:
     def __cinit__(self, table):
         self.table, self.labels, self.columns = table, len(table.texts("labels")), len(table.texts("columns"))
-        table.require(0 < self.labels < 256, "labels")
-        items, keys, weights = table.length("template_column"), table.length("key"), table.length("weight")
+        table.require(0 < self.labels < 256 and table.length("template_start") < 10_000, "labels")
+        items = table.length("template_column")
         starts = table.offsets("template_start", items)
         self.templates, self.template_start = len(starts) - 1, <const int*>address(starts)
         self.template_column = <const int*>address(table.indices("template_column", self.columns))
         self.template_offset = <const short*>address(table.values("template_offset", "i2", items))
-        buckets = table.offsets("bucket_start", keys)
-        self.bucket_shift = 32 - (len(buckets) - 1).bit_length()
-        table.require(len(buckets) > 1 and (len(buckets) - 1) << self.bucket_shift == 2**31, "bucket_start")
-        self.bucket_start, self.key = <const int*>address(buckets), <const int*>address(table.values("key", "i4"))
-        self.weight_start = <const int*>address(table.offsets("weight_start", weights, keys))
-        self.weight_label = <const unsigned char*>address(table.indices("weight_label", self.labels, weights, kind="u1"))
-        self.weight = <const short*>address(table.values("weight", "i2"))
+        self.index_features()
         self.continuation = <const int*>address(table.indices("continuation", self.labels, self.labels, optional=True))
-        stored = table.values("transition", "i2", (self.labels + 1) * (self.labels + 1)).reshape(self.labels + 1, -1)
-        transition = np.where(stored == -2**15, FORBIDDEN, UNIT * stored)
-        self.transition, self.transposed = transition.ravel(), transition.T.ravel()
-        self.factor = np.exp(transition).ravel()
+        stored = table.values("transition", "i2", (self.labels + 1) * (self.labels + 1))
+        self.transition = np.where(stored == -2**15, FORBIDDEN, UNIT * stored)
+        inner = np.reshape(self.transition, (self.labels + 1, -1))[:self.labels, :self.labels]
+        self.promise = inner.max(axis=0) + inner.max(axis=1)
+
+    cdef int index_features(self) except -1:
+        keys, values = self.table.indices("key", 2**31), self.table.values("weight", "i2")
+        starts = self.table.offsets("weight_start", len(values), len(keys))
+        self.table.require((np.diff(starts) > 0).all() and (np.diff(keys) > 0).all(), "weight_start")
+        weights = values.astype("i4") * 2**16 + self.table.indices("weight_label", self.labels, len(values), kind="u1")
+        weights[starts[1:] - 1] += LAST
+        cdef const int* key = <const int*>address(keys)
+        cdef const int* start = <const int*>address(starts)
+        cdef const int* weight = <const int*>address(weights)
+        cdef size_t at, place, size = 2 ** (2 * len(keys) + 1).bit_length()
+        self.weights.assign(weight, weight + <size_t>len(weights))
+        self.slots.assign(size, Slot(NONE, NONE))
+        for at in range(len(keys)):
+            place = key[at] & size - 1
+            while self.slots[place].key != NONE:
+                place = place + 1 & size - 1
+            self.slots[place] = Slot(key[at], start[at])
+        return 0
 
     def keys(self, columns, vector[int] bounds):
         """For training: each word's feature under each template, or NONE."""
         columns = self._checked(columns, bounds)
         cdef const int* cells = <const int*>address(columns)
         cdef vector[int] keys
-        cdef int sentence, place, template
+        cdef size_t size = bounds.back()
+        cdef int sentence, place, template, first, last
         for sentence in range(1, <int>bounds.size()):
-            for place in range(bounds[sentence - 1], bounds[sentence]):
+            first, last = bounds[sentence - 1], bounds[sentence]
+            for place in range(first, last):
                 for template in range(self.templates):
-                    keys.push_back(feature_key(self, template, cells, place, bounds[sentence - 1], bounds[sentence]))
-        return copied(keys.data(), keys.size() * 4, "i4").reshape(len(columns), self.templates)
+                    keys.push_back(feature_key(self, template, cells, size, place, first, last))
+        return copied(keys.data(), keys.size() * 4, "i4").reshape(size, self.templates)
 
     def scores(self, columns, vector[int] bounds):
         """Word by label: the sum of the weights of the word's features."""
         columns = self._checked(columns, bounds)
-        result = np.zeros((len(columns), self.labels))
+        cdef size_t size = bounds.back()
+        result = np.empty((size, self.labels))
         cdef const int* cells = <const int*>address(columns)
         cdef double* scores = <double*>address(result)
-        cdef int sentence, place, template, key
+        cdef int sentence, place, template, key, count, first, last, label
+        cdef vector[int] keys, sums
+        keys.resize(self.templates + 1)
         with nogil:
             for sentence in range(1, <int>bounds.size()):
-                for place in range(bounds[sentence - 1], bounds[sentence]):
+                first, last = bounds[sentence - 1], bounds[sentence]
+                for place in range(first, last):
+                    count = 0
                     for template in range(self.templates):
-                        key = feature_key(self, template, cells, place, bounds[sentence - 1], bounds[sentence])
-                        if key != NONE:
-                            self.add_weights(key, scores + <size_t>place * self.labels)
+                        key = keys[count] = feature_key(self, template, cells, size, place, first, last)
+                        prefetch(&self.slots[key & self.slots.size() - 1])
+                        count += key != NONE
+                    sums.assign(self.labels, 0)
+                    self.add_weights(keys.data(), count, sums.data())
+                    for label in range(self.labels):
+                        scores[<size_t>place * self.labels + label] = UNIT * sums[label]
         return result
 
     def _checked(self, columns, bounds):
-        if not bounds or bounds[0] or bounds != sorted(bounds) or columns.shape != (bounds[len(bounds) - 1], self.columns):
+        if bounds[:1] != [0] or bounds != sorted(bounds) or columns.shape != (max(bounds), self.columns):
             raise ValueError("the sentences must share out the rows, which must have the model's columns")
-        return np.ascontiguousarray(columns, "i4")
+        return np.ascontiguousarray(columns.T, "i4")
 
-    cdef void add_weights(self, int key, double* scores) noexcept nogil:
-        cdef int row, at
-        for row in range(self.bucket_start[key >> self.bucket_shift], self.bucket_start[(key >> self.bucket_shift) + 1]):
-            if self.key[row] == key:
-                for at in range(self.weight_start[row], self.weight_start[row + 1]):
-                    scores[self.weight_label[at]] += UNIT * self.weight[at]
-                return
+    cdef void add_weights(self, int* keys, int count, int* sums) noexcept nogil:
+        """All the runs are asked of memory before the first is read. `keys` is overwritten."""
+        cdef size_t place, mask = self.slots.size() - 1
+        cdef int at, found = 0
+        cdef const int* weight
+        for at in range(count):
+            place = keys[at] & mask
+            while self.slots[place].key != keys[at] and self.slots[place].key != NONE:
+                place = place + 1 & mask
+            keys[found] = self.slots[place].start
+            prefetch(self.weights.data() + max(keys[found], 0))
+            found += keys[found] != NONE
+        for at in range(found):
+            weight = self.weights.data() + keys[at]
+            while True:
+                sums[weight[0] & 0xFF] += weight[0] >> 16
+                if weight[0] & LAST:
+                    break
+                weight += 1
 
-    def decode(self, scores, double beam):
-        """For one sentence: an automaton of the units within `beam`, and the (start, end, label) of its segments.
+    def decode(self, scores, double beam, bounds=None):
+        """An automaton of the units within `beam`, and the (start, end, label) of its segments.
 
-        The weight of a path is its log probability.
+        The weight of a path is its log probability. With `bounds`, the automata of several sentences follow each other.
         """
         scores = np.ascontiguousarray(scores, "f8")
-        if scores.ndim != 2 or scores.shape[1] != self.labels or not (np.abs(scores) < 1e6).all():
+        bounds = [0, len(scores)] if bounds is None else list(bounds)
+        if scores.shape != (max(bounds), self.labels) or bounds[0] or bounds != sorted(bounds) or not is_tame(scores):
             raise ValueError("one finite score is needed for each word and label")
         cdef Decoder decoder = Decoder(self)
-        cdef int states = decoder.decode(<const double*>address(scores), len(scores), beam)
-        pieces = copied(decoder.pieces.data(), decoder.pieces.size() * sizeof(Piece), PIECE)
-        return automaton_of(decoder.arcs, states, 0, states - 1), pieces
+        cdef const double* first = <const double*>address(scores)
+        cdef vector[Arc] arcs
+        cdef vector[Piece] pieces
+        cdef Arc arc
+        cdef Piece piece
+        cdef int start, end, states, final = 0
+        for start, end in zip(bounds, bounds[1:]):
+            states = decoder.decode(first + <size_t>start * self.labels, end - start, beam)
+            for arc in decoder.arcs:
+                add_arc(arcs, final + arc.source, final + arc.target, pieces.size() + arc.segment, arc.weight)
+            for piece in decoder.pieces:
+                append(pieces, Piece(start + piece.start, start + piece.end, piece.label))
+            final += states - 1
+        return automaton_of(arcs, final + 1, 0, final), copied(pieces.data(), pieces.size() * sizeof(Piece), PIECE)
+
+
+def is_tame(scores):
+    return -1e6 < scores.min(initial=0) and scores.max(initial=0) < 1e6
 
 
 @cython.final
@@ -125,115 +181,121 @@ cdef class Decoder:
 
     cdef int decode(self, const double* scores, int count, double beam) except -1 nogil:
         """Fill `arcs`, in normal form, and `pieces`. Returns the number of states. `best` is a log probability."""
-        cdef int labels = self.crf.labels, size = labels + 1, place, label, states = 1
-        cdef size_t cell
-        cdef vector[double] onward
-        cdef vector[int] previous, current
-        self.scores, self.count, self.best = scores, count, 0
+        cdef int place, at, states = 1
+        self.count, self.best = count, 0
         self.arcs.clear()
         self.pieces.clear()
         if count == 0:
             return 1
-        self.forward.resize(<size_t>count * labels)
-        self.backward.resize(<size_t>count * labels)
-        onward.resize(labels)
-        for label in range(labels):
-            self.forward[label] = self.crf.transition[labels * size + label] + scores[label]
-            self.backward[<size_t>(count - 1) * labels + label] = self.crf.transposed[labels * size + label]
-        for place in range(1, count):
-            cell = <size_t>place * labels
-            self.sweep(self.crf.transition.data(), &self.forward[cell - labels], &self.forward[cell])
-            for label in range(labels):
-                self.forward[cell + label] += scores[cell + label]
-            cell = <size_t>(count - place) * labels
-            for label in range(labels):
-                onward[label] = self.backward[cell + label] + scores[cell + label]
-            self.sweep(self.crf.transposed.data(), onward.data(), &self.backward[cell - labels])
-        self.best = -INFINITY
-        for label in range(labels):
-            self.best = max(self.best, self.forward[label] + self.backward[label])
+        self.list_nodes(scores, beam + RECOVERY)
+        self.find_best_scores()
+        self.best = self.nodes[0].backward
         self.floor = max(beam_floor(self.best, beam), self.best + FORBIDDEN / 2)
-        fill_none(self.state, <size_t>count * labels)
-        for cell in range(<size_t>count * labels):
-            if self.forward[cell] + self.backward[cell] >= self.floor:
-                self.state[cell] = states
-                states += cell < <size_t>(count - 1) * labels  # all ends are one state
-        previous.push_back(labels)
-        for place in range(count):
-            for label in range(labels):
-                if self.state[<size_t>place * labels + label] != NONE:
-                    current.push_back(label)
-                    if self.crf.continuation[label] != label:
-                        self.add_units(place, label, previous)
-            previous.swap(current)
-            current.clear()
+        self.nodes[0].state = 0
+        for at in range(1, self.first[count + 1]):
+            if self.nodes[at].forward + self.nodes[at].backward >= self.floor:
+                self.nodes[at].state = states
+                states += at < self.first[count]  # all ends are one state
+        for place in range(1, count + 1):
+            for at in range(self.first[place], self.first[place + 1]):
+                if self.nodes[at].state != NONE and self.crf.continuation[self.nodes[at].label] != self.nodes[at].label:
+                    self.add_units(place, at)
         cdef double total = self.log_partition()
-        for cell in range(self.arcs.size()):
-            self.arcs[cell].weight = self.arcs[cell].weight - (total if self.arcs[cell].source == 0 else 0)
         self.best -= total
+        for at in range(<int>self.arcs.size()):
+            self.arcs[at].weight = self.arcs[at].weight + (self.best if self.arcs[at].source == 0 else 0)
         return normalise(self.arcs, states + 1, 0, states)
 
-    cdef void sweep(self, const double* matrix, const double* before, double* after) noexcept nogil:
-        """One step of Viterbi's algorithm, as a loop that the compiler turns into vector instructions."""
-        cdef int labels = self.crf.labels, source, target
-        cdef double score, base
-        cdef const double* row
-        for target in range(labels):
-            after[target] = -INFINITY
-        for source in range(labels):
-            base, row = before[source], matrix + source * (labels + 1)
-            for target in range(labels):
-                score = base + row[target]
-                after[target] = score if score > after[target] else after[target]
+    cdef int list_nodes(self, const double* scores, double margin) except -1 nogil:
+        """Few labels have a chance at a word. Those near its best label that is a whole unit always leave a path."""
+        cdef int labels = self.crf.labels, label, _
+        cdef double floor
+        cdef const double* promise = self.crf.promise.data()
+        self.nodes.assign(1, Node(0, 0, -INFINITY, labels, NONE))
+        self.first.assign(1, 0)
+        for _ in range(self.count):
+            self.first.push_back(self.nodes.size())
+            floor = -INFINITY
+            for label in range(labels):
+                if scores[label] + promise[label] > floor and self.crf.continuation[label] == NONE:
+                    floor = scores[label] + promise[label]
+            floor -= margin
+            for label in range(labels):
+                if scores[label] + promise[label] >= floor:
+                    append(self.nodes, Node(scores[label], -INFINITY, -INFINITY, label, NONE))
+            scores += labels
+        self.first.push_back(self.nodes.size())
+        append(self.nodes, Node(0, -INFINITY, 0, labels, NONE))
+        self.first.push_back(self.nodes.size())
+        return 0
 
-    cdef int add_units(self, int start, int first, vector[int]& previous) except -1 nogil:
-        """The units that open with the label `first`, each after every label of the word before."""
-        cdef int labels = self.crf.labels, size = labels + 1, end = start + 1, label = first, following, before
-        cdef size_t opening = <size_t>start * labels + first, cell = opening, source
-        cdef double inner = 0, weight, through, reached
+    cdef void find_best_scores(self) noexcept nogil:
+        """Viterbi's algorithm, both ways. A node's forward score includes its own, and its backward score does not."""
+        cdef int size = self.crf.labels + 1, place, source, target
+        cdef const double* transition = self.crf.transition.data()
+        cdef Node* nodes = self.nodes.data()
+        cdef double best, step
+        for place in range(1, self.count + 2):
+            for target in range(self.first[place], self.first[place + 1]):
+                best = -INFINITY
+                for source in range(self.first[place - 1], self.first[place]):
+                    step = transition[nodes[source].label * size + nodes[target].label]
+                    best = max(best, nodes[source].forward + step)
+                nodes[target].forward = best + nodes[target].score
+        for place in range(self.count, -1, -1):
+            for source in range(self.first[place], self.first[place + 1]):
+                best = -INFINITY
+                for target in range(self.first[place + 1], self.first[place + 2]):
+                    step = transition[nodes[source].label * size + nodes[target].label]
+                    best = max(best, step + nodes[target].score + nodes[target].backward)
+                nodes[source].backward = best
+
+    cdef int add_units(self, int place, int opening) except -1 nogil:
+        """The units that open with this node, each after every label of the word before."""
+        cdef int size = self.crf.labels + 1, end = place, at, following
+        cdef Node first = self.nodes[opening], last = first, before
+        cdef double inner = 0, weight
         while True:
-            through = self.forward[opening] + inner + self.backward[cell]
-            if through < (self.floor if end - start <= LONGEST_RIVAL else beam_floor(self.best, 0)):
+            weight = first.forward + inner + last.backward
+            if weight < (self.floor if end - place < LONGEST_RIVAL else beam_floor(self.best, 0)):
                 return 0
-            append(self.pieces, Piece(start, end, first))
-            for before in previous:
-                source = <size_t>(start - 1) * labels + before
-                reached = self.forward[source] if start else 0
-                weight = self.crf.transition[before * size + first] + self.scores[opening] + inner
-                if reached + weight + self.backward[cell] >= self.floor:
-                    weight += self.backward[cell] if end == self.count else 0
-                    add_arc(self.arcs, self.state[source] if start else 0, self.state[cell], self.pieces.size() - 1, weight)
-            following = self.crf.continuation[label]
-            if following == NONE or end == self.count or self.state[<size_t>end * labels + following] == NONE:
+            append(self.pieces, Piece(place - 1, end, first.label))
+            for at in range(self.first[place - 1], self.first[place]):
+                before = self.nodes[at]
+                weight = self.crf.transition[before.label * size + first.label] + first.score + inner
+                if before.state != NONE and before.forward + weight + last.backward >= self.floor:
+                    weight += last.backward - before.backward  # pushed: an arc has what it loses against the best
+                    add_arc(self.arcs, before.state, last.state, self.pieces.size() - 1, weight)
+            following, end = self.crf.continuation[last.label], end + 1
+            at = self.first[end]
+            while at < self.first[end + 1] and self.nodes[at].label != following:
+                at += 1
+            if at == self.first[end + 1] or self.nodes[at].state == NONE:
                 return 0
-            cell = <size_t>end * labels + following
-            inner += self.crf.transition[label * size + following] + self.scores[cell]
-            end, label = end + 1, following
+            inner += self.crf.transition[last.label * size + following] + self.nodes[at].score
+            last = self.nodes[at]
 
     cdef double log_partition(self) except? 1e9 nogil:
-        """The forward algorithm. The sums are scaled at each word, so they cannot overflow."""
-        cdef int labels = self.crf.labels, place, source, target
-        cdef vector[double] before, after
-        cdef double total = 0, highest, scale
-        cdef const double* row
-        cdef const double* scores
-        before.assign(labels + 1, 0)
-        before[labels] = 1
-        for place in range(self.count + 1):
-            after.assign(labels + 1, 0)
-            for source in range(labels + 1):
-                scale, row = before[source], self.crf.factor.data() + source * (labels + 1)
-                for target in range(labels + 1 if scale > 1e-12 else 0):
-                    after[target] += scale * row[target]
-            if place == self.count:
-                return max(self.best, total + log(after[labels] + 1e-300))
-            scores, highest, scale = self.scores + <size_t>place * labels, -INFINITY, 1e-300
-            for target in range(labels):
-                highest = max(highest, scores[target]) if after[target] > 0 else highest
-            for target in range(labels):
-                before[target] = after[target] * exp(scores[target] - highest) if after[target] > 0 else 0
-                scale += before[target]
-            for target in range(labels):
-                before[target] /= scale
-            before[labels] = 0
-            total += highest + log(scale)
+        """The forward algorithm. A node's mass is a multiple of its best path's, so nothing overflows."""
+        cdef int size = self.crf.labels + 1, place, source, target
+        cdef const Node* nodes = self.nodes.data()
+        cdef double total = 0, gap, scale = 0
+        self.mass.assign(self.nodes.size(), 0)
+        self.mass[0] = 1
+        for place in range(1, self.count + 2):
+            total = 0
+            for target in range(self.first[place], self.first[place + 1]):
+                if nodes[target].forward + nodes[target].backward < self.floor - RECOVERY:
+                    continue
+                for source in range(self.first[place - 1], self.first[place]):
+                    if self.mass[source]:
+                        gap = self.crf.transition[nodes[source].label * size + nodes[target].label]
+                        gap += nodes[source].forward + nodes[target].score - nodes[target].forward
+                        self.mass[target] += self.mass[source] * exp(gap)
+                total += self.mass[target]
+            if not total:  # only a damaged table leaves no path
+                return self.best
+            for target in range(self.first[place], self.first[place + 1]):
+                self.mass[target] = self.mass[target] / total
+            scale += log(total)
+        return self.best + scale

@@ -11,7 +11,7 @@ cimport cython
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from .arrays cimport address, append
+from .arrays cimport address, append, copied
 from .graph cimport Arc, Graph, add_arc, graph_of, index_sources
 from .level cimport LEX, PRELEX, WHOLE, Element, Level, Reading, Sequence, level_over, require_rank
 from .patterns_atoms cimport is_match
@@ -60,12 +60,13 @@ cdef class Units:
         self.also_whole = <const int*>address(table.values("also_whole", "i4", self.contractions.size))
 
     def matches(self, list words not None, vector[int] bounds):
-        """(start, end, node) for every entry in some sentences of lower-case words, by start."""
+        """A row of start, end and node for every entry in some sentences of lower-case words in UTF-8."""
         cdef vector[int] keys
         cdef int sentence, start, end, node
-        cdef list found = []
+        cdef vector[int] found
+        cdef bytes word
         for word in words:
-            keys.push_back(self.words.index(word))
+            keys.push_back(self.words.find(Text(word, len(word))))
         for sentence in range(1, <int>bounds.size()):
             if not 0 <= bounds[sentence - 1] <= bounds[sentence] <= <int>keys.size():
                 raise ValueError("the sentences must share out the words")
@@ -76,8 +77,10 @@ cdef class Units:
                     if node <= 0:
                         break
                     if self.has_entries(node):
-                        found.append((start, end + 1, node))
-        return found
+                        found.push_back(start)
+                        found.push_back(end + 1)
+                        found.push_back(node)
+        return copied(found.data(), found.size() * 4, "i4").reshape(-1, 3)
 
     def entry(self, int node):
         """The tag and the weight of each reading, and the tags of the words."""

@@ -5,7 +5,7 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from .graph cimport Arc, Automaton, Graph, automaton_of, beam_floor, best_from_start, best_to_end
-from .level cimport Level, level_over
+from .level cimport PRELEX, Level, Segment, level_over
 from .strings cimport NONE
 
 
@@ -73,6 +73,28 @@ def with_automata(Level level not None, list automata not None):
     return result.seal()
 
 
+cdef int keep_annotations(Level level, int sentence, vector[int]& copies) except -1:
+    """A segment over tokens that was on no arc, such as an entity, stays for as long as its tokens do."""
+    if level.rank != PRELEX or level.elements.empty():
+        return 0
+    cdef int first = level.sentences[sentence].segment_start, index, at
+    cdef Graph graph = level.graph(sentence)
+    cdef vector[char] is_lost
+    cdef Segment segment
+    is_lost.assign(copies.size(), False)
+    for at in range(graph.size):
+        if graph.arcs[at].segment != NONE:
+            is_lost[graph.arcs[at].segment - first] = True
+    for index in range(first, level.sentences[sentence].segment_end):
+        segment = level.segments[index]
+        if segment.sequence_end == segment.sequence_start + 1 and not is_lost[index - first]:
+            for at in range(level.choice[index].start, level.choice[index].end):
+                is_lost[index - first] |= copies[level.elements[at].segment - first] == NONE
+            if not is_lost[index - first]:
+                copies[index - first] = 0
+    return 0
+
+
 cdef int keep(Level level, int sentence, vector[Arc] arcs, int states, Level result) except -1:
     cdef int first = level.sentences[sentence].segment_start, last = level.sentences[sentence].segment_end
     cdef vector[int] copies
@@ -89,6 +111,7 @@ cdef int keep(Level level, int sentence, vector[Arc] arcs, int states, Level res
                 for at in range(level.sequences[sequence].start, level.sequences[sequence].end):
                     if level.elements[at].rank == level.rank:
                         copies[level.elements[at].segment - first] = 0
+    keep_annotations(level, sentence, copies)
     for index in range(first, last):
         if copies[index - first] != NONE:
             mark = result.elements.size()

@@ -19,16 +19,19 @@ from .strings cimport NONE, Text, fill_none, is_glued, text_of
 
 import numpy as np
 
+from macaon_spacy._kernels.crf import is_tame
+
 
 def relabelled(Hypotheses words not None, Crf crf not None, scores, list tags, list word_tags, vector[double] beams):
     """`tags` has that of each label, and `word_tags` are those of `words`."""
     scores = np.ascontiguousarray(scores, "f8")
-    if scores.shape != (words._words.size(), crf.labels) or not (np.abs(scores) < 1e6).all():
+    if scores.shape != (words._words.size(), crf.labels) or not is_tame(scores):
         raise ValueError("one finite score is needed for each word and label")
     if (len(tags), len(word_tags), beams.size()) != (crf.labels, words.tag_count, words.cats.sentences.size()):
         raise ValueError("the tags or the beams do not fit")
     cdef _Builder builder = _Builder()
     cdef size_t first = 0, last
+    cdef int sentence
     builder.words, builder.decoder, builder.old, builder.atoms = words, Decoder(crf), words.units, words.atoms
     builder.units = level_over(words.atoms, LEX, words.units.strings)
     builder.scores = <const double*>address(scores)
@@ -38,10 +41,10 @@ def relabelled(Hypotheses words not None, Crf crf not None, scores, list tags, l
     builder.cat_type, builder.cats = builder.units.strings.add("cat"), level_over(builder.units, MORPHO)
     with nogil:
         while first < words._sequences.size():
-            last = first + 1
-            while last < words._sequences.size() and words._sequences[last].sentence == words._sequences[first].sentence:
+            last, sentence = first + 1, words._sequences[first].sentence
+            while last < words._sequences.size() and words._sequences[last].sentence == sentence:
                 last += 1
-            builder.add_sentence(first, last, beams[words._sequences[first].sentence])
+            builder.add_sentence(first, last, beams[sentence])
             first = last
     builder.cats.strings = builder.units.strings.copy()  # so far the tags were numbered as the units' strings
     builder.units.seal()
@@ -103,6 +106,7 @@ cdef class _Builder:
         """Index the compounds that the lexer found."""
         cdef int unit, at
         cdef Sequence inner
+        cdef Element element
         self.first_atom = self.atoms.sentences[sentence].segment_start
         fill_none(self.simple_unit, 3 * <size_t>(self.atoms.sentences[sentence].segment_end - self.first_atom))
         self.listed.clear()
@@ -112,7 +116,8 @@ cdef class _Builder:
             if inner.end > inner.start + 1 and not is_match_unit(self.old, unit):
                 self.key.clear()
                 for at in range(inner.start, inner.end):
-                    self.key.push_back(3 * (self.old.elements[at].segment - self.first_atom) + self.old.elements[at].part)
+                    element = self.old.elements[at]
+                    self.key.push_back(3 * (element.segment - self.first_atom) + element.part)
                 self.listed[self.key] = unit
         return 0
 
@@ -194,7 +199,8 @@ cdef class _Builder:
 
     cdef int add_unit(self, const Word* words, int count, int form, int head) except -1 nogil:
         cdef int at, stype = self.compound_type if count > 1 else NONE
-        cdef double start = self.atoms.segments[words[0].atom].start, end = self.atoms.segments[words[count - 1].atom].end
+        cdef double start = self.atoms.segments[words[0].atom].start
+        cdef double end = self.atoms.segments[words[count - 1].atom].end
         cdef int unit = self.units.add_segment(self.unit_type, stype, form, start, end)
         cdef Element* element
         self.units.add_sequence()

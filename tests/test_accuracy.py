@@ -21,6 +21,12 @@ FLOORS = {
     "cases": {"passed": 85},
     "chunks": {"sound": 95, "links": 96},
 }
+ACCURATE_FLOORS = {
+    "tagging": {"sequoia.pos": 98, "sequoia.sents": 95.7, "gsd.pos": 96.3, "rhapsodie.pos": 97, "parisstories.pos": 97},
+    "compounds": {"f1": 80},
+    "entities": {"names": 82, "dates": 95},
+    "cases": {"passed": 90},
+}
 NOISY_FLOORS = {"repaired": 91, "none.pos": 97.2, "lower.pos": 96.5, "upper.pos": 95.5, "unaccented.pos": 96}
 NOISY_FLOORS |= {f"{kind}.lemma": 95 for kind in ("lower", "upper", "unaccented")}
 
@@ -42,6 +48,12 @@ def test_noisy_text(measure, shared):
     figures = measure.typos(noisy, shared / "corpora", "dev") | measure.damaged(noisy, shared / "corpora", "dev")
     assert figures["harmed"] <= 0.2
     assert {key: figures[key] for key, floor in NOISY_FLOORS.items() if figures[key] < floor} == {}
+
+
+@pytest.mark.parametrize("name", ACCURATE_FLOORS)
+def test_accurate(name, measure, shared):
+    figures = getattr(measure, name)(macaon_spacy.load("accurate"), shared / "corpora", "dev")
+    assert {key: figures[key] for key, floor in ACCURATE_FLOORS[name].items() if figures[key] < floor} == {}
 
 
 def test_word_errors_on_real_lattices(measure, speech, shared):

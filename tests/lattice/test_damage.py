@@ -15,7 +15,8 @@ from macaon_spacy.model.folder import Resource, open_resource, shipped
 from macaon_spacy.stages.chunker import Chunker
 
 ROUNDS = {"lattice": 200, "tokens": 30, "units": 20, "lexicon": 20, "transitions": 15, "agreement": 25, "chunks": 30}
-ROUNDS |= {"ngrams": 25, "spelling_words": 40, "spelling_rules": 60}
+ROUNDS |= {"ngrams": 25, "spelling_words": 40, "spelling_rules": 60, "compound_crf": 40, "entity_crf": 40}
+ROUNDS |= {"known_compounds": 20}
 
 
 @pytest.mark.parametrize("name", ROUNDS)

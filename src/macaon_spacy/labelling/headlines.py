@@ -1,7 +1,7 @@
 """Sentence ends that have no punctuation, such as that of a headline run into its article."""
 
+import re
 from bisect import bisect_left
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,9 @@ from macaon_spacy.model.folder import Resource
 
 START = "start"
 _VERBS = np.array([code("VERB"), code("AUX")])
+_OPENING = re.compile(r"\s(?=[^\sa-z])")
 _FAR = 12
+_RULED_OUT = -1000.0
 
 
 class Tokens(NamedTuple):
@@ -40,7 +42,7 @@ def tokens_of(text: str, cuts: list[int], scanner: Scanner, words: WordColumns) 
         "verbs_before": np.minimum(verbs[places] - verbs[firsts], 1),
         "verbs_after": np.minimum(verbs[lasts] - verbs[places], 1),
     }
-    may_start = np.array([text[start - 1].isspace() and not text[start].islower() for start in starts], bool)
+    may_start = np.isin(offsets, [match.end() for match in _OPENING.finditer(text) if not text[match.end()].islower()])
     may_start &= places > firsts
     columns |= {name: values + 3 for name, values in counts.items()}
     return Tokens({**columns, "may_start": 3 * may_start}, bounds, offsets, may_start)
@@ -51,10 +53,7 @@ def more_cuts(tokens: Tokens, crf: Resource) -> list[int]:
     if START not in labels:
         return []
     scores, start = crf.kernel.scores(matrix(tokens.columns, crf.table), tokens.bounds), labels.index(START)
-    scores[~tokens.may_start, start] = -1000
-    cuts = []
-    for first, last in pairwise(tokens.bounds):
-        automaton, pieces = crf.kernel.decode(scores[first:last], 0.0)
-        chosen = pieces[automaton.arcs["segment"]]
-        cuts += tokens.offsets[first + chosen["start"][chosen["label"] == start]].tolist()
-    return cuts
+    scores[~tokens.may_start, start] = _RULED_OUT
+    automaton, pieces = crf.kernel.decode(scores, 0.0, tokens.bounds)
+    chosen = pieces[automaton.arcs["segment"]]
+    return list(tokens.offsets[chosen["start"][chosen["label"] == start]].tolist())

@@ -29,8 +29,9 @@ def spans_over(words: Rows, atoms: Level, attribute: str) -> Iterator[tuple[int,
         if (value := attributes.get(attribute)) is not None:
             children = table.children(index) or [index]
             opened[children[0]].append((children, value, index))
-    parts = words["part"].tolist()
-    for start in np.flatnonzero(np.isin(words["atom"], list(opened)) & (words["part"] < 2)).tolist() if opened else ():
+    parts, opens = words["part"].tolist(), np.zeros(len(table.segments), bool)
+    opens[list(opened)] = True
+    for start in np.flatnonzero(opens[words["atom"]] & (words["part"] < 2)).tolist():
         for children, value, index in opened[path[start]]:
             end = start
             for child in children:

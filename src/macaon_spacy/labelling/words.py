@@ -4,13 +4,16 @@ import re
 import struct
 import zlib
 from functools import lru_cache
+from operator import itemgetter
 
 import numpy as np
 
 from macaon_spacy._kernels.lexicon import Lexicon
 from macaon_spacy._kernels.strings import lowered
 from macaon_spacy.lattice.validation import Rows
+from macaon_spacy.memo import Memo
 
+_REMEMBERED = 100_000
 _AFFIXES = range(1, 5)
 WORD_COLUMNS = (
     *("form", "lower", "shape", "capital", "capitals", "hyphen", "digit"),
@@ -27,19 +30,27 @@ def code(value: str) -> int:
     return (zlib.crc32(value.encode("utf-8", "surrogatepass")) >> 2) + 3 if value else 0
 
 
+def stem(word: bytes) -> bytes:
+    """Less a plural mark or an apostrophe, so that a list of compounds finds their other forms."""
+    return word.rstrip(b"sxe'") or word
+
+
 class WordColumns:
     """Half of a contraction is given as the word, a tab and the contraction."""
 
     def __init__(self, lexicon: Lexicon) -> None:
         self._lexicon = lexicon
-        self._row = lru_cache(maxsize=100_000)(self._worked_out)
+        self._known = Memo(self._worked_out)
 
-    def of(self, forms: list[str]) -> tuple[Rows, list[str]]:
-        """The matrix, and the words in lower case."""
-        rows, lower = zip(*map(self._row, forms), strict=True) if forms else ((), ())
-        return np.frombuffer(b"".join(rows), "<i4").reshape(len(forms), len(WORD_COLUMNS)), list(lower)
+    def of(self, forms: list[str]) -> tuple[Rows, list[bytes]]:
+        """The matrix, and the words in lower case and UTF-8."""
+        if len(self._known) > _REMEMBERED:
+            self._known = Memo(self._worked_out)
+        known = list(map(self._known.__getitem__, forms))
+        rows = np.frombuffer(b"".join(map(itemgetter(0), known)), "<i4")
+        return rows.reshape(len(forms), len(WORD_COLUMNS)), list(map(itemgetter(1), known))
 
-    def _worked_out(self, given: str) -> tuple[bytes, str]:
+    def _worked_out(self, given: str) -> tuple[bytes, bytes]:
         form = given.partition("\t")[0]
         (lower, case), key = lowered(form), lowered(given)[0]
         categories, tags, likely, frequency, *_ = (self._lexicon.described(key) + "|||").split("|")
@@ -48,4 +59,4 @@ class WordColumns:
         affixes = [*(lower[:length] for length in _AFFIXES), *(lower[-length:] for length in _AFFIXES)]
         classes = (each or "?" for each in (categories, tags, likely, likely.partition(" ")[0], frequency))
         values = (given, key, _RUN.sub(r"\1\1", shape), *("y" * flag for flag in flags), *affixes, *classes)
-        return _ROW.pack(*map(code, values)), lower
+        return _ROW.pack(*map(code, values)), lower.encode("utf-8", "surrogatepass")

@@ -11,7 +11,7 @@ from macaon_spacy.lattice.tables import Rank
 from macaon_spacy.lattice.validation import PRELEX
 
 # Under a half, as the probability of a name that is surely there may be split between two labels or extents.
-LIKELY = 0.35
+LIKELY = 0.4
 
 
 class Entity(NamedTuple):

@@ -33,12 +33,10 @@ def pack_crf(labels: list[str], templates: Sequence[str], weights: Weights, shor
     numbers = {label: number for number, label in enumerate(labels)}
     rows = sorted((key, numbers[label], fixed) for (key, label), w in weights.states.items() if (fixed := _fixed(w)))
     keys, starts = np.unique(integers(key for key, _, _ in rows), return_index=True)
-    shift = 31 - max(1, len(keys) // 4).bit_length()
     arrays = {
         "template_start": offsets(items),
         "template_column": integers(columns.index(name) for each in items for name, _ in each),
         "template_offset": integers((offset for each in items for _, offset in each), "i2"),
-        "bucket_start": integers(np.searchsorted(keys, np.arange(0, 2**31 + 1, 2**shift))),
         "key": keys,
         "weight_start": integers([*starts, len(rows)]),
         "weight_label": integers((label for _, label, _ in rows), "u1"),

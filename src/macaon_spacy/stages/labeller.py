@@ -11,6 +11,7 @@ from macaon_spacy.lattice.validation import MORPHO
 from macaon_spacy.stages.stage import Stage, required_level
 from macaon_spacy.stages.tagger import Tagger
 
+_WORDINGS_IN_LATTICE = 10
 _MOST_WORDINGS = 10_000
 
 
@@ -22,10 +23,11 @@ class Lookups(NamedTuple):
 
 class Labeller(Stage):
     previous = Tagger
+    wordings_in_text = 2
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
-        if not 1 <= (wordings := self.settings["wordings"]) <= _MOST_WORDINGS:
+        if (wordings := self.settings["wordings"]) is not None and not 1 <= wordings <= _MOST_WORDINGS:
             raise MacaonError(f"{self.name}: wordings is {wordings}; give a number from 1 to {_MOST_WORDINGS}")
 
     def _worked_out(self) -> Lookups:
@@ -34,4 +36,5 @@ class Labeller(Stage):
         return Lookups(WordColumns(lexicon), list(lexicon.tags), phrases)
 
     def _hypotheses(self, data: LatticeData, tags: list[str], beam: float) -> Hypotheses:
-        return Hypotheses(required_level(data, MORPHO), tags, self.settings["wordings"], beam)
+        count = self.settings["wordings"] or (_WORDINGS_IN_LATTICE if data.text is None else self.wordings_in_text)
+        return Hypotheses(required_level(data, MORPHO), tags, count, beam)

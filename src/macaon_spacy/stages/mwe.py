@@ -1,6 +1,6 @@
 """maca_mwe: compounds and tags together, by a CRF over the tagger's best word sequences."""
 
-from functools import partial
+from functools import lru_cache, partial
 from math import inf
 
 import numpy as np
@@ -17,10 +17,8 @@ from macaon_spacy.model.crf import BEGIN, INSIDE, kind_of
 from macaon_spacy.stages.labeller import Labeller, Lookups
 from macaon_spacy.stages.widening import holding_best
 
-_BEAM = 5.0
-# The tagger's vote: its weight, and the probability of a tag that it has pruned.
-_TAGGER_WEIGHT, _PRUNED = 0.5, 1e-3
-_COMPOUND_BONUS = 0.0
+_BEAM = 4.0
+_PRUNED = 2e-3  # the probability of a tag that the tagger has pruned
 _RULED_OUT = -1000.0
 
 
@@ -39,8 +37,8 @@ class Mwe(Labeller):
         hypotheses, labels = self._hypotheses(data, lookups.tags, limit), crf.table.texts("labels")
         sentences = sentences_of(hypotheses, lookups.tags)
         sentences = _with_capitals(sentences) if self._is_caseless(data) else sentences
-        lists = (lookups.phrases[name] for name in ("units", "known_compounds", "collocations"))
-        columns = compound_view(lookups.words, *lists, sentences=sentences)
+        listed, known, collocations = map(lookups.phrases.__getitem__, ("units", "known_compounds", "collocations"))
+        columns = compound_view(lookups.words, listed, known, collocations, sentences)
         scores = crf.kernel.scores(matrix(columns, crf.table), sentences.bounds)
         scores += _taggers_vote(hypotheses, labels, lookups.tags)
         _impose(scores, hypotheses, labels, lookups.tags)
@@ -59,11 +57,14 @@ def _with_capitals(sentences: Sentences) -> Sentences:
 
 def _taggers_vote(hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> Rows:
     """The two models make different mistakes. Inside a compound a word is as good as under its best tag."""
-    shares = hypotheses.tag_shares
-    votes = np.empty((len(shares), len(tags) + 1))
-    votes[:, :-1] = np.log((shares + _PRUNED) / (shares.max(axis=1, keepdims=True) + _PRUNED))
-    votes[:, -1] = _COMPOUND_BONUS / _TAGGER_WEIGHT
-    return _TAGGER_WEIGHT * votes[:, [tags.index(label) if label in tags else -1 for label in labels]]
+    votes = np.log(hypotheses.tag_shares + _PRUNED)
+    result: Rows = (votes - votes.max(axis=1, keepdims=True)) @ _label_tags(tuple(labels), tuple(tags))
+    return result
+
+
+@lru_cache(maxsize=8)
+def _label_tags(labels: tuple[str, ...], tags: tuple[str, ...]) -> Rows:
+    return np.array([[label == tag for label in labels] for tag in tags], float)
 
 
 def _impose(scores: Rows, hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from macaon_spacy.decoding import read_text
 from macaon_spacy.errors import MacaonError, located
-from macaon_spacy.training.expressions import Span, outermost
+from macaon_spacy.training.expressions import Span
 
 
 class Article(NamedTuple):
@@ -18,10 +18,9 @@ class Article(NamedTuple):
 
 
 def read_articles(path: Path, labels: Mapping[str, str]) -> Iterator[Article]:
-    """Nested entities are left out."""
     content = read_text(path)
     with located(path):
-        yield from (Article(text, outermost(spans)) for text, spans in articles_in(content, labels))
+        yield from articles_in(content, labels)
 
 
 def articles_in(content: str, labels: Mapping[str, str]) -> Iterator[Article]:

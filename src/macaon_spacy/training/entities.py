@@ -1,26 +1,24 @@
 """Trains the CRFs for named entities: one for text, and one for words without case or punctuation."""
 
-import json
+import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
-from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from macaon_spacy._kernels.hypotheses import Hypotheses
-from macaon_spacy.decoding import read_text
-from macaon_spacy.errors import MacaonError
 from macaon_spacy.labelling.phrases import PhraseList
 from macaon_spacy.labelling.reading import sentences_of
 from macaon_spacy.labelling.views import Sentences, entity_view
-from macaon_spacy.labelling.words import WordColumns
+from macaon_spacy.labelling.words import WordColumns, code
 from macaon_spacy.lattice.data import LatticeData
-from macaon_spacy.lattice.validation import MORPHO
+from macaon_spacy.lattice.validation import MORPHO, Rows
 from macaon_spacy.model.crf import BEGIN, INSIDE
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.model.units import Words
 from macaon_spacy.stages.stage import required_level
-from macaon_spacy.training.crf import Examples, Settings, train_crf, window
+from macaon_spacy.training.crf import Examples, Member, Settings, train_crf, window
 from macaon_spacy.training.expressions import Span, outermost, phrase_table
 
 _NEAR = range(-2, 3)
@@ -38,40 +36,25 @@ TEMPLATES = [
     *("pattern[0] pattern_place[0]", "pattern[1] pattern_place[1]", "pattern[-1] pattern_place[-1]"),
     *("pattern[0] pattern_place[0] lower[0]", "pattern[1] pattern_place[1] lower[0]"),
     *("name[0] name_place[0] name_strength[0]", "name[0] name_place[0] shape[0]"),
-    *("name[1] name_place[1]", "name[-1] name_place[-1]"),
+    *("name[1] name_place[1]", "name[-1] name_place[-1]", "name[-1] shape[0]", "name[0] shape[1]"),
+    *("likely[0] shape[0]", "frequency[0] shape[0]", "suffix2[0] shape[0]", "suffix3[0] categories[0] shape[0]"),
+    *("categories[0] shape[0] categories[1] shape[1]", "categories[-1] shape[-1] categories[0] shape[0]"),
+    *("before_run[0]", "after_run[0]", "before_run[0] after_run[0]", "noun_before_run[0]", "run_shape[0]"),
     *("role_elsewhere[0]", "role_elsewhere[0] categories[0]", "before_elsewhere[0]", "opener_elsewhere[0]"),
 ]
-SETTINGS = Settings(l1=0.05, l2=0.2, rounds=80, fewest=2)
+# A name that few texts have is left to the list of names, so that the contexts get the weight that new names need.
+SETTINGS = Settings(l1=0.0, l2=1.0, rounds=75, fewest=3, counts_texts=True)
+# The templates that each of the averaged CRFs goes without. One for text knows no name, and so learns contexts.
+_WRITTEN_MEMBERS, _SPOKEN_MEMBERS = ("$^", r"name|(lower|form|prefix[34]|suffix4)\[0"), ("_run|_elsewhere",)
+_UNSPOKEN = re.compile(r"[^\w'’-]|(?<!\w)['’-]|['’-](?!\w)")
 _FOLDS = 4
-
-
-class Article(NamedTuple):
-    text: str
-    # In characters.
-    entities: list[Span]
+_WHOLE_SENTENCE = 3  # one in this many
 
 
 class Tagged(NamedTuple):
     sentences: Sentences
-    # In words.
+    # In words, with the nested ones.
     entities: list[Span]
-
-
-def read_articles(path: Path, labels: Mapping[str, str]) -> Iterator[Article]:
-    """JSON Lines with a `text` and its `entities` as [start, end, label]. Nested ones are left out."""
-    for number, line in enumerate(read_text(path).splitlines(), 1):
-        try:
-            if line.strip():
-                text, marks = str((given := json.loads(line))["text"]), given["entities"]
-                spans = [Span(int(start), int(end), labels.get(label, str(label))) for start, end, label in marks]
-                if not all(0 <= start < end <= len(text) for start, end, _ in spans):
-                    raise ValueError
-                yield Article(text, outermost(spans))
-        except (ValueError, KeyError, TypeError):
-            raise MacaonError(
-                f'{path}: line {number}: expected a JSON object with a "text" and, inside it, "entities" as '
-                "[start, end, label]; correct the line"
-            ) from None
 
 
 def tagged(data: LatticeData, entities: list[Span], tags: list[str]) -> Tagged:
@@ -79,21 +62,13 @@ def tagged(data: LatticeData, entities: list[Span], tags: list[str]) -> Tagged:
     atoms = hypotheses.cats.chain()[0].array("segments")[hypotheses.words["atom"]]
     starts, ends = atoms["start"].tolist(), atoms["end"].tolist()
     spans = (Span(bisect_right(ends, start), bisect_left(starts, end), label) for start, end, label in entities)
-    return Tagged(sentences_of(hypotheses, tags, True), outermost(each for each in spans if each.start < each.end))
+    return Tagged(sentences_of(hypotheses, tags, True), [each for each in spans if each.start < each.end])
 
 
 def as_spoken(data: LatticeData) -> LatticeData:
     """The same sentences at the same offsets, in lower case and with spaces for punctuation."""
     text = data.text or ""
-    is_kept: Callable[[int], bool] = (
-        lambda at: (
-            text[at].isalnum()
-            or (  # noqa: E731
-                text[at] in "'’-" and text[at - 1 : at].isalnum() and text[at + 1 : at + 2].isalnum()
-            )
-        )
-    )
-    spoken = "".join(character.lower()[0] if is_kept(at) else " " for at, character in enumerate(text))
+    spoken = "".join(character.lower()[0] for character in _UNSPOKEN.sub(" ", text))
     return LatticeData(text=spoken, bounds=data.bounds, segmented=True)
 
 
@@ -110,32 +85,46 @@ def entity_tables(
     # An article only gets to see the names of other months, as a new text will.
     names = list(map(names_outside, range(_FOLDS)))
 
-    def trained(articles: list[Tagged]) -> bytes:
-        examples = [
-            Examples(
-                entity_view(words, names[at * _FOLDS // len(articles)], each.sentences),
-                each.sentences.bounds,
-                _labels(each),
-            )
-            for at, each in enumerate(articles)
-        ]
-        return train_crf(examples, TEMPLATES, settings)
+    def trained(articles: list[Tagged], members: tuple[str, ...]) -> bytes:
+        examples = []
+        for at, each in enumerate(articles):
+            columns, labels = entity_view(words, names[at * _FOLDS // len(articles)], each.sentences), _labels(each)
+            is_easy = (np.array(labels) == "O") & (columns["capital"] + columns["digit"] == 0) & (columns["name"] == 0)
+            stretches = _stretches(each.sentences.bounds, is_easy & (columns["tag"] != code("PROPN")))
+            examples.append(Examples(columns, each.sentences.bounds, labels, stretches=stretches))
+        return train_crf([Member(examples, settings, without) for without in members], TEMPLATES)
 
     return {
         "known_names": phrase_table(phrases),
-        "entity_crf": trained(written),
-        "caseless_entity_crf": trained(spoken),
+        "entity_crf": trained(written, _WRITTEN_MEMBERS),
+        "caseless_entity_crf": trained(spoken, _SPOKEN_MEMBERS),
     }
 
 
+def _stretches(bounds: list[int], is_easy: Rows) -> list[tuple[int, int]]:
+    """Most words are far from any name. Leaving out most of those halves the time, and helps recall."""
+    stretches = []
+    for number, (start, end) in enumerate(pairwise(bounds)):
+        marks = "".join("e" if easy and number % _WHOLE_SENTENCE else "x" for easy in is_easy[start:end].tolist())
+        stretches += [(start + match.start(), start + match.end()) for match in re.finditer("e?x(e{0,2}x)*e?", marks)]
+    return stretches
+
+
 def _phrases(article: Tagged, words: WordColumns) -> tuple[Words, list[Span]]:
-    lower = tuple(words.of(article.sentences.forms)[1])
-    return lower, [span for span in article.entities if not any(map(str.isdigit, lower[span.start : span.end]))]
+    """Its names, and their capitalised words, which tell a first name in a name that is new."""
+    lower = tuple(word.decode("utf-8", "surrogatepass") for word in words.of(article.sentences.forms)[1])
+    names = [span for span in article.entities if not any(map(str.isdigit, lower[span.start : span.end]))]
+    return lower, names + [
+        Span(at, at + 1, ("first " if at == start else "last " if at + 1 == end else "in ") + label)
+        for start, end, label in outermost(names)
+        for at in range(start, end)
+        if end > start + 1 and article.sentences.forms[at][:1].isupper()
+    ]
 
 
 def _labels(article: Tagged) -> list[str]:
     labels = ["O"] * len(article.sentences.forms)
-    for start, end, label in article.entities:
+    for start, end, label in outermost(article.entities):
         labels[start:end] = [BEGIN + label, *[INSIDE + label] * (end - start - 1)]
     for start, end in pairwise(article.sentences.bounds):
         if start < end and labels[start].startswith(INSIDE):  # the segmenter has cut an entity

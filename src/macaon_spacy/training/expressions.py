@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import log
 from typing import NamedTuple
 
+from macaon_spacy.lattice.analysis import UD_TAGS
 from macaon_spacy.model.units import Unit, UnitReading, Words, pack_units
 from macaon_spacy.training.treebank import Word
 
@@ -37,15 +38,17 @@ def compounds_of(sentence: list[Word]) -> list[Span]:
             if label.split("|")[1:2] == ["MWE"] or number in members:
                 members.setdefault(number, (label.split("|")[0], []))[1].append(at)
     return outermost(
-        Span(run[0], run[-1] + 1, _tag_of(sentence, run) if tag == "_" else tag)
+        Span(run[0], run[-1] + 1, _tag_of(sentence, run, tag))
         for tag, run in members.values()
         if run[-1] - run[0] + 1 == len(run) > 1
     )
 
 
-def _tag_of(sentence: list[Word], run: list[int]) -> str:
-    """The corpus gives none to an expression of regular syntax."""
+def _tag_of(sentence: list[Word], run: list[int], given: str) -> str:
+    """The corpus gives none to an expression of regular syntax, and calls its conjunctions pronouns."""
     first, last = sentence[run[0]].tag, sentence[run[-1]].tag
+    if given in UD_TAGS and (given, last) != ("PRON", "SCONJ"):
+        return given
     head = next((sentence[at].tag for at in run if sentence[at].head not in run), first)
     if last in ("ADP", "SCONJ"):
         return last
@@ -70,9 +73,8 @@ def phrase_table(sentences: Sequence[tuple[Words, list[Span]]]) -> bytes:
     units = {}
     for key, counts in sorted(labels.items()):
         [(label, count)] = counts.most_common(1)
-        units[key] = Unit(
-            [UnitReading(label, None, None, max(-3, min(3, log((count + 1) / (seen[key] - count + 0.5)))))]
-        )
+        odds = log((count + 1) / (max(0, seen[key] - count) + 0.5))
+        units[key] = Unit([UnitReading(label, None, None, max(-3, min(3, odds)))])
     return pack_units(units, {})
 
 

@@ -7,7 +7,7 @@ from macaon_spacy.labelling.headlines import START, tokens_of
 from macaon_spacy.labelling.words import WordColumns
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.plain import plain
-from macaon_spacy.training.crf import Examples, Settings, train_crf
+from macaon_spacy.training.crf import Examples, Member, Settings, train_crf
 
 _VIEWS = [
     *(f"{column}[{offset}]" for column in ("lower", "top") for offset in range(-2, 3)),
@@ -44,4 +44,4 @@ def headline_table(
         places = zip(tokens.offsets.tolist(), tokens.may_start.tolist(), strict=True)
         labels = [START if may_start and offset in starts else "O" for offset, may_start in places]
         examples.append(Examples(tokens.columns, tokens.bounds, labels))
-    return train_crf(examples, TEMPLATES, settings)
+    return train_crf([Member(examples, settings)], TEMPLATES)

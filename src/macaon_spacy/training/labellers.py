@@ -22,7 +22,7 @@ from macaon_spacy.training import entities, headlines, mwe
 from macaon_spacy.training.articles import read_articles
 from macaon_spacy.training.expressions import collocation_table
 from macaon_spacy.training.ngrams import read_texts
-from macaon_spacy.training.treebank import read_sentences
+from macaon_spacy.training.treebank import Word, read_sentences
 
 Recipe = Mapping[str, Any]
 
@@ -38,7 +38,7 @@ def _run(stages: list[Stage], data: LatticeData) -> LatticeData:
 
 
 def compound_corpus(recipe: Recipe, corpora: Path, model: Path) -> mwe.Corpus:
-    def read(name: str) -> list[list[mwe.Word]]:
+    def read(name: str) -> list[list[Word]]:
         return list(read_sentences(corpora / name, Tokenizer(model=str(model)), ()))
 
     settings = recipe["compounds"]

@@ -9,12 +9,12 @@ import numpy as np
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.labelling.phrases import PhraseList
 from macaon_spacy.labelling.views import Sentences, compound_view
-from macaon_spacy.labelling.words import WordColumns, code
+from macaon_spacy.labelling.words import WordColumns, code, stem
 from macaon_spacy.model.crf import BEGIN, INSIDE
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.model.units import Words
 from macaon_spacy.stages import entries
-from macaon_spacy.training.crf import Examples, Settings, train_crf, window
+from macaon_spacy.training.crf import Examples, Member, Settings, train_crf, window
 from macaon_spacy.training.expressions import Span, compounds_of, phrase_table
 from macaon_spacy.training.treebank import Word
 
@@ -46,6 +46,7 @@ FAMILIES = {
         *("likely[0] top[1]", "likely[0] top[-1]", "lower[0] top[1] top[2]", "likely[0] top[-1] top[-2]"),
         *("listed[0] listed_strength[0] listed_place[0]", "listed_place[0] lower[0]"),
         *("known[0] known_place[0]", "known_strength[0] known_place[0] listed[0]"),
+        *("known_strength[0] known_place[0]", "compound_place[0] compound[0] top[1]", "compound_place[0] lower[-1]"),
     ],
     "collocations": ["collocation[0] collocation_structure[0] collocation_place[0]"],
 }
@@ -71,7 +72,7 @@ def compound_tables(
         raise MacaonError(f"there is no family of features {unknown!r}; choose among {', '.join(FAMILIES)}")
     words = WordColumns(resources["lexicon"].kernel)
     lexicon, collocations = (PhraseList(resources[name].kernel) for name in ("units", "collocations"))
-    phrases = [(lower_words(sentence), compounds_of(sentence)) for sentence in corpus.marked]
+    phrases = [(stems(sentence), compounds_of(sentence)) for sentence in corpus.marked]
 
     def examples(sentences: list[list[Word]], seen: list[tuple[Words, list[Span]]], is_partial: bool) -> Examples:
         known = PhraseList(Resource.from_bytes("known_compounds", phrase_table(seen), "the compounds").kernel)
@@ -86,12 +87,18 @@ def compound_tables(
         for fold, held in zip(folds, map(set, folds), strict=True)
     ]
     templates = [template for family in FAMILIES if family in families for template in FAMILIES[family]]
-    crf = train_crf([*parts, examples(corpus.unmarked, phrases, True)], templates, settings, shortest=2)
+    # The other treebanks teach tags, but their unmarked compounds cost recall, which the second CRF gives back.
+    members = [Member([*parts, examples(corpus.unmarked, phrases, True)], settings)] if corpus.unmarked else []
+    crf = train_crf([*members, Member(parts, settings)], templates, shortest=2)
     return {"compound_crf": crf, "known_compounds": phrase_table(phrases)}
 
 
 def lower_words(sentence: list[Word]) -> Words:
     return tuple(word.key.partition("\t")[0] for word in sentence)
+
+
+def stems(sentence: list[Word]) -> Words:
+    return tuple(stem(word.encode()).decode() for word in lower_words(sentence))
 
 
 def as_given(sentences: list[list[Word]], maker: entries.UnitMaker | None) -> Sentences:
