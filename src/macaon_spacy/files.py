@@ -1,4 +1,4 @@
-"""Output that appears whole or not at all."""
+"""Output that appears whole or not at all, and the digest that tells whether a file has changed."""
 
 import errno
 import os
@@ -11,6 +11,13 @@ from typing import BinaryIO
 from macaon_spacy.errors import MacaonError
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def digest(path: Path) -> str:
+    import hashlib  # only now: loading OpenSSL would slow the start of every command
+
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from macaon_spacy.cli.arguments import add_files, add_output, add_settings, add_version, given, input_file, output_file
 from macaon_spacy.cli.batch import Batch
-from macaon_spacy.cli.chain import add_chain_settings, add_profile, chain_of, profile, ready
+from macaon_spacy.cli.chain import add_profile, profile, ready
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.options import OPTIONS
 from macaon_spacy.stages.settings import STAGES
@@ -17,16 +17,6 @@ class Command(NamedTuple):
     summary: str
     configure: Callable[[ArgumentParser], None]
     run: Callable[[str, Namespace], int]
-
-
-def _configure_annotate(parser: ArgumentParser) -> None:
-    add_profile(parser)
-    add_chain_settings(parser)
-    add_files(parser)
-
-
-def _annotate(program: str, arguments: Namespace) -> int:
-    return Batch(program, arguments).run(chain_of(arguments.profile, arguments))
 
 
 def _in_module(name: str, summary: str) -> Command:
@@ -48,7 +38,7 @@ def _converter(summary: str, source: str | None = None, target: str | None = Non
 
 
 SUBCOMMANDS = {
-    "annotate": Command("run a profile's stages on texts or lattices", _configure_annotate, _annotate),
+    "annotate": _in_module("annotate", "run a profile's stages on texts or lattices"),
     "convert": _converter("convert between formats"),
     "search": _in_module("search", "find a pattern on any path of texts or lattices"),
     "view": _in_module("view", "draw lattices, in a local web page or in a file"),
