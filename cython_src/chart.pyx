@@ -73,7 +73,8 @@ cdef class Chart:
                 raise ValueError("a bracket must lie between two states")
             cells.is_bracketed[cell_of(start, end)] = True
             for state in range(start + 1, end):
-                cells.opened[state], cells.closing[state] = max(cells.opened[state], start), min(cells.closing[state], end)
+                cells.opened[state] = max(cells.opened[state], start)
+                cells.closing[state] = min(cells.closing[state], end)
         with nogil:
             for end in range(1, cells.states):
                 for start in range(end - 1, -1, -1):

@@ -91,7 +91,8 @@ cdef class Treebank:
                     symbol = self.forest._nodes[node].symbol
                     for state in range(0, grammar.width[symbol], 2):
                         at = symbol * grammar.stride + state
-                        inner, outer = &scorer.inner[scorer.place(node) + state], &scorer.outer[scorer.place(node) + state]
+                        inner = &scorer.inner[scorer.place(node) + state]
+                        outer = &scorer.outer[scorer.place(node) + state]
                         share = frequency[at] / max(1e-30, frequency[at] + frequency[at + 1])
                         change = (share * inner[0] + (1 - share) * inner[1]) * (outer[0] + outer[1])
                         change -= inner[0] * outer[0] + inner[1] * outer[1]

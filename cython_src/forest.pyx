@@ -110,7 +110,8 @@ cdef class Forest:
                     if is_kept[at]:
                         edge = self._edges[at]
                         if edge.rule != NONE:
-                            edge.left, edge.right = number[edge.left], NONE if edge.right == NONE else number[edge.right]
+                            edge.left = number[edge.left]
+                            edge.right = NONE if edge.right == NONE else number[edge.right]
                         self._edges[edges], self.mass[edges], self.votes[edges] = edge, self.mass[at], self.votes[at]
                         edges += 1
                 number[node], self._nodes[nodes] = nodes, self._nodes[node]
@@ -126,7 +127,7 @@ cdef class Forest:
 
 @cython.final
 cdef class InsideOutside:
-    """Inside scores are scaled node by node. Outside scores are scaled so that the product of the two is a posterior."""
+    """Inside scores are scaled node by node, and outside scores so that the product of the two is a posterior."""
 
     def __cinit__(self, Forest forest not None, Grammar grammar not None):
         self.forest, self.grammar = forest, grammar

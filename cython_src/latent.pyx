@@ -26,8 +26,9 @@ cdef class Backbone:
         rules, probabilities = np.ascontiguousarray(rules, "i4").reshape(-1, 3), np.asarray(probabilities, "f4")
         parent, left, right = rules.T
         require(0 < tags <= root < symbols <= MAX_SYMBOLS, "symbols")
-        require((tags <= parent) & (parent < symbols) & (0 <= left) & (left < symbols), "rules")
+        require((tags <= parent) & (parent < symbols) & (0 <= left) & (left < symbols) & (left != root), "rules")
         require(np.where(right == NONE, (left < parent) & (parent <= root), (0 <= right) & (right < root)), "rules")
+        require((parent != root) | (right == NONE), "rules")
         require(np.diff((parent * symbols + left) * (symbols + 1) + right) > 0, "rules")
         require(probabilities.shape == parent.shape and (0 <= probabilities) & (probabilities <= 1), "probabilities")
         cdef const Rule* first = <const Rule*>address(rules)

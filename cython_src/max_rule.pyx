@@ -38,7 +38,7 @@ def best_trees(Forest forest not None, int count, bonuses):
         search.first.push_back(0)
         for node in range(root + 1):
             search.add_node(node, count)
-    return [(search.found[node].score, search.steps(node)) for node in range(search.first[root], search.first[root + 1])]
+    return [(search.found[at].score, search.steps(at)) for at in range(search.first[root], search.first[root + 1])]
 
 
 @cython.final

@@ -39,7 +39,9 @@ _LABELS = {
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.epilog = "Without --reference the inputs are a gold corpus: CoNLL-U, .cupt, trees, or entities in JSON Lines."
+    parser.epilog = (
+        "Without --reference the inputs are a gold corpus: CoNLL-U, .cupt, trees, or entities in JSON Lines."
+    )
     add = parser.add_argument
     add("-r", "--reference", metavar="FILE", help="score lattices by this: a line for each, with its key and its words")
     add("--tune", action="store_true", help="with --reference: find the scales that make fewest errors on this data")

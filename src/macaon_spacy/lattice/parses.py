@@ -4,6 +4,7 @@ Each tree is one arc from the start of its sentence to the end. Its root has the
 an item for each word: the heads, numbered from 1 as in CoNLL-U, and the relations.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -77,7 +78,7 @@ def links_of(trace: Trace) -> list[Link | None]:
         return links
     table, owners = Rank(trace.level), trace.tokens["sentence"][trace.words["token"]]
     bounds = np.searchsorted(owners, np.arange(len(table.sentences) + 1)).tolist()
-    for sentence, (first, last) in enumerate(zip(bounds, bounds[1:], strict=False)):
+    for sentence, (first, last) in enumerate(pairwise(bounds)):
         for root in roots_of(table, sentence)[:1]:
             if HEADS in (attributes := table.attributes(root)):
                 heads, relations = attributes[HEADS].split(), attributes.get(RELATIONS, "").split()

@@ -60,6 +60,19 @@ def bottom_up(tree: Tree) -> list[Tree]:
     return order[::-1]
 
 
+def phrases_of(tree: Tree) -> list[tuple[int, int, str]]:
+    """The range of leaves and the label of each. The root is last."""
+    found, starts, end = [], list[int](), 0
+    for node in bottom_up(tree):
+        if node.children:
+            del starts[len(starts) - len(node.children) + 1 :]
+            found.append((starts[-1], end, node.label))
+        else:
+            starts.append(end)
+            end += 1
+    return found
+
+
 def folded(tree: Tree, combine: Callable[[Tree, list[T]], T]) -> T:
     """`combine` gets each node, from the leaves up and from left to right, with its results for the children."""
     results: list[T] = []

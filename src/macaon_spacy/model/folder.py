@@ -32,6 +32,7 @@ TABLES = {
     "grammars": ("grammars", "grammars.Grammars"),
     "leaf_crf": ("crf", "crf.Crf"),
     "leaf_compounds": ("units", "lexer.Units"),
+    "span_crf": ("crf", "crf.Crf"),
     "head_crf": ("crf", "crf.Crf"),
     "relation_crf": ("crf", "crf.Crf"),
 }

@@ -1,7 +1,7 @@
 """The chunks of the words that a tree stands on."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ def best_chunkings(level: Level) -> list[Chunking]:
     opens, sentences = words["index"] < 1, trace.tokens["sentence"][words["token"]]
     bounds = np.searchsorted(sentences[opens], np.arange(len(level.array("sentences")) + 1))
     cats, places = words["cat"][opens].tolist(), (np.cumsum(opens) - 1 - bounds[sentences]).tolist()
-    found, owners = [Chunking(cats[a:b], []) for a, b in zip(bounds, bounds[1:], strict=False)], sentences.tolist()
+    found, owners = [Chunking(cats[a:b], []) for a, b in pairwise(bounds)], sentences.tolist()
     for _, _, label, depth, start, end, head in groups[groups["rank"] == SYNT].tolist():
         if names[label] != OUTSIDE:
             found[owners[start]].chunks.append(

@@ -6,6 +6,7 @@ it, or from a neighbour, since the phrases of a treebank are flatter than depend
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -135,7 +136,7 @@ class HeadRules:
         scores[:, self._head] = -1e4
         odds, distances = (own - scores.max(axis=1)).tolist(), self._distances[scores.argmax(axis=1)].tolist()
         marks = is_mark.tolist()
-        choices = [_choices(odds[a:b], distances[a:b], marks[a:b]) for a, b in zip(bounds, bounds[1:], strict=False)]
+        choices = [_choices(odds[a:b], distances[a:b], marks[a:b]) for a, b in pairwise(bounds)]
         return attached(rows, choices, len(words.forms))
 
 

@@ -1,7 +1,8 @@
-"""The grammars' lexicon. An entry is a tag with a key: a common word, or the signature of rarer ones."""
+"""The grammars' lexicon. An entry is a tag with a key: a word, or a signature that rare and unknown words share."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from math import log
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from macaon_spacy._kernels.lexicon import Lexicon
 from macaon_spacy._kernels.strings import Strings, lowered
 from macaon_spacy.lattice.tree import JOINER
-from macaon_spacy.lattice.validation import Rows
+from macaon_spacy.lattice.validation import NONE, Rows
 from macaon_spacy.model.table import Table
 
 # Keys that start with a tab are signatures. This one fits every word.
@@ -66,7 +67,7 @@ class Entries(NamedTuple):
     keys: list[str]
     starts: list[int]
     tags: list[int]
-    # The entry that each one is smoothed with, or -1.
+    # The entry that each one is smoothed with, or NONE for its tag.
     parents: list[int]
     counts: list[int]
     # The entry of each word of the treebank.
@@ -74,29 +75,25 @@ class Entries(NamedTuple):
 
 
 def counted(words: list[tuple[list[str], int]], tags: int, common: int, frequent: int) -> Entries:
-    """From (keys, tag). A word needs `common` occurrences for a key of its own, and a signature `frequent` ones."""
-    totals: dict[str, int] = defaultdict(int)
-    for keys, _ in words:
-        totals[keys[-1]] += 1
-    for keys, _ in words:
-        for key in keys[:-1] if totals[keys[-1]] < common else ():
-            totals[key] += 1
-    counts: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int))
-    counts[ANY].update(dict.fromkeys(range(tags), 0))
-    chains = [[ANY, *(key for key in keys[1:-1] if totals[key] >= frequent)] for keys, _ in words]
-    for chain, (keys, tag) in zip(chains, words, strict=True):
-        is_common = totals[keys[-1]] >= common
-        chain += keys[-1:] * is_common
-        for key in chain[-1:] if is_common else chain:
+    """From (keys, tag). Words with fewer than `common` occurrences also count for their signatures, which need
+    `frequent` ones.
+    """
+    totals = Counter(keys[-1] for keys, _ in words)
+    totals.update([key for keys, _ in words if totals[keys[-1]] < common for key in keys[1:-1]])
+    counts: dict[str, Counter[int]] = defaultdict(Counter, {ANY: Counter(dict.fromkeys(range(tags), 0))})
+    chains = []
+    for (_, *signatures, word), tag in words:
+        general = [ANY, *(key for key in signatures if totals[key] >= frequent)] if totals[word] < common else []
+        chains.append([(key, tag) for key in (*general, word)])
+        for key, _ in chains[-1]:
             counts[key][tag] += 1
-    pairs = [(key, tag) for key, own in counts.items() for tag in sorted(own)]
-    numbers, parents, of_words = {pair: at for at, pair in enumerate(pairs)}, [-1] * len(pairs), []
-    for chain, (_, tag) in zip(chains, words, strict=True):
-        entries = [numbers[key, tag] for key in chain if (key, tag) in numbers]
-        for parent, entry in zip(entries, entries[1:], strict=False):
-            parents[entry] = parent
-        of_words.append(entries[-1])
-    starts = np.cumsum([0, *map(len, counts.values())]).tolist()
+    numbers = {pair: at for at, pair in enumerate((key, tag) for key, own in counts.items() for tag in sorted(own))}
+    parents = {entry: numbers[parent] for chain in chains for parent, entry in pairwise(chain)}
     return Entries(
-        list(counts), starts, [tag for _, tag in pairs], parents, [counts[key][tag] for key, tag in pairs], of_words
+        list(counts),
+        [0, *accumulate(map(len, counts.values()))],
+        [tag for _, tag in numbers],
+        [parents.get(pair, NONE) for pair in numbers],
+        [counts[key][tag] for key, tag in numbers],
+        [numbers[chain[-1]] for chain in chains],
     )

@@ -11,11 +11,11 @@ from macaon_spacy.lattice.validation import Rows
 class Thresholds(NamedTuple):
     """The least posterior of an edge that goes on to the next pass."""
 
-    backbone: float = 2e-5
-    coarse: float = 2e-4
+    backbone: float = 1e-5
+    coarse: float = 5e-5
     # After the first expert, and after the others.
-    first: float = 3e-4
-    later: float = 3e-3
+    first: float = 5e-5
+    later: float = 5e-4
 
 
 def voted_forest(

@@ -22,7 +22,7 @@ _BEAM, _NBEST_BEAM = 7.0, 12.0
 # The lattice's vote: its weight, its weight where the tag was given, and the share of a tag that it has pruned.
 _VOTE, _IMPOSED_VOTE, _PRUNED = 1.0, 8.0, 0.02
 # For each token of a compound that the lattice has, or that was given as one token.
-_FOUND_COMPOUND, _GIVEN_COMPOUND = 0.5, 6.0
+_FOUND_COMPOUND, _GIVEN_COMPOUND = 1.0, 6.0
 
 
 class Piece(NamedTuple):
@@ -72,7 +72,8 @@ class Recogniser:
         is_piece = np.diff(tokens.starts, prepend=-1) == 0
         votes[is_piece | np.roll(is_piece, -1)] = 0  # the tagger knew nothing of the whole
         self._favour(votes, is_piece, _GIVEN_COMPOUND)
-        return scores + votes
+        scores += votes
+        return scores
 
     def _favour(self, votes: Rows, goes_on: Rows, bonus: float) -> None:
         votes[goes_on] += bonus * self._goes_on

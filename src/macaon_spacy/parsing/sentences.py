@@ -11,18 +11,18 @@ from macaon_spacy._kernels.hypotheses import Hypotheses
 from macaon_spacy._kernels.max_rule import best_trees
 from macaon_spacy.lattice.search import ALL
 from macaon_spacy.lattice.tree import JOINER, Tree
-from macaon_spacy.lattice.validation import NONE
+from macaon_spacy.lattice.validation import NONE, Rows
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.parsing.leaves import LeafMaker, State, Stretch, WordLattice
 from macaon_spacy.parsing.product import Thresholds, voted_forest
 from macaon_spacy.parsing.recogniser import Piece, Recogniser
 from macaon_spacy.parsing.schemes import COMPOUND
+from macaon_spacy.parsing.spans import SpanModel
 from macaon_spacy.parsing.tokens import Tokens
 
-MOST_TREES = 1000
+MOST_TREES, _MOST_DERIVATIONS = 1000, 5_000_000
 TOO_LONG, NO_PARSE = "length", "grammar"
-_FOR_ONE_TREE, _FOR_SEVERAL = Thresholds(), Thresholds(2e-6, 1e-5, 1e-5, 1e-5)
-_PHRASE_BONUS = 0.0
+_FOR_ONE_TREE, _FOR_SEVERAL = Thresholds(), Thresholds(2e-6, 5e-6, 5e-6, 5e-6)
 
 
 class Parse(NamedTuple):
@@ -34,31 +34,35 @@ class Parse(NamedTuple):
     fallback: str | None = None
 
 
+class TreeModels(NamedTuple):
+    grammars: Resource
+    recogniser: Recogniser
+    leaves: LeafMaker
+    spans: SpanModel
+
+
 class SentenceParser:
     """`brackets` maps the first token of a constituent to the last tokens that it has, as segments."""
 
     def __init__(
         self,
-        grammars: Resource,
-        recogniser: Recogniser,
-        maker: LeafMaker,
+        models: TreeModels,
         settings: Mapping[str, Any],
         hypotheses: Hypotheses,
         tokens: Tokens,
         brackets: Mapping[int, Sequence[int]],
     ) -> None:
-        self._grammars, self._recogniser, self._maker, self._settings = grammars.kernel, recogniser, maker, settings
+        grammars, self._recogniser, self._maker, self._spans = models
+        self._grammars, self._settings = grammars.kernel, settings
         self._hypotheses, self._tokens, self._brackets = hypotheses, tokens, brackets
         self._symbols, self._top = grammars.table.texts("symbols"), str(grammars.table.facts.get("top"))
-        self._scores, self._words = recogniser.scores(hypotheses, tokens), hypotheses.words
+        self._scores, self._words = self._recogniser.scores(hypotheses, tokens), hypotheses.words
         self._starts, self._ends = tokens.starts.tolist(), tokens.ends.tolist()
         nbest, is_alone = settings["nbest"], settings["nbest"] is None and settings["beam"] is None
         self._count = 1 if is_alone else MOST_TREES if nbest in (None, ALL) else min(nbest, MOST_TREES)
-        self._bonuses = np.zeros(len(self._symbols))
-        self._bonuses[grammars.kernel.backbone.tags : grammars.kernel.backbone.root] = _PHRASE_BONUS
 
     def parses(self) -> Iterator[list[Parse]]:
-        """For each sentence, best first. None for a sentence without a word."""
+        """For each sentence, best first. A sentence without a word has none."""
         sequences = self._hypotheses.sequences
         weights = sequences["weight"].tolist()
         for _, group in groupby(range(len(sequences)), sequences["sentence"].tolist().__getitem__):
@@ -79,7 +83,7 @@ class SentenceParser:
             lattice = self._maker.lattice(self._tokens.forms, stretches, is_tagged)
             if len(lattice.states) > LONGEST + 1:
                 return [self._flat(best, TOO_LONG)]
-            if parses := self._search(lattice, self._bracketed(first, last, lattice.states)):
+            if parses := self._search(lattice, stretches[0], self._bracketed(first, last, lattice.states)):
                 return parses
         return [self._flat(best, NO_PARSE)]
 
@@ -118,16 +122,29 @@ class SentenceParser:
         found = ((states.get((start, 0, 0)), states.get((end, 0, 0))) for start, end in pairs if start < end)
         return [(start, end) for start, end in found if start is not None and end is not None]
 
-    def _search(self, lattice: WordLattice, brackets: list[tuple[int, int]]) -> list[Parse]:
+    def _search(self, lattice: WordLattice, words: Stretch, brackets: list[tuple[int, int]]) -> list[Parse]:
         thresholds = _FOR_ONE_TREE if self._count == 1 else _FOR_SEVERAL
         forest = voted_forest(self._grammars, self._settings["grammars"], lattice.leaves, brackets, thresholds)
         if forest is None:
             return []
-        found, beam = best_trees(forest, self._count, self._bonuses[forest.nodes["symbol"]]), self._settings["beam"]
+        nodes, beam = forest.nodes, self._settings["beam"]
+        count = min(self._count, _MOST_DERIVATIONS // len(nodes))
+        found = best_trees(forest, count, self._bonuses(nodes, lattice, words))
         parses = [self._parse(*each, lattice) for each in found if beam is None or each[0] >= found[0][0] - beam]
         if len(parses) > 1:  # two ways through the lattice, or through a compound, may read the same
             parses = list({str(each.tree): each for each in reversed(parses)}.values())
         return sorted(parses, key=lambda each: -each.weight)
+
+    def _bonuses(self, nodes: Rows, lattice: WordLattice, words: Stretch) -> Rows:
+        """The span model reads the best words, under their likeliest tags. A rival's stand at the same places."""
+        forms = self._tokens.forms[words.first_token : words.first_token + len(words.states) - 1]
+        tags, reached = [""] * len(forms), 0
+        for start, end, tag, _ in sorted(words.pieces, key=lambda piece: (piece.start, -piece.weight)):
+            if start == reached:
+                tags[start:end], reached = [tag] * (end - start), end
+        places = np.array([min(state[0] + state[2], len(forms)) for state in lattice.states])
+        bonuses = self._spans.bonuses(forms, tags, nodes["symbol"], places[nodes["start"]], places[nodes["end"]])
+        return float(self._settings["span_scale"]) * bonuses
 
     def _parse(self, weight: float, steps: list[int], lattice: WordLattice) -> Parse:
         """A compound becomes one leaf. So does a token that was given whole, even if the grammar has cut it."""

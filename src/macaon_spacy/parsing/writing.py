@@ -50,7 +50,7 @@ class LevelWriter:
             level, numbers, self._loose = with_loose_words(level, cut)
             self._numbers = numbers.tolist()
         self._below, self._builder = level, LevelBuilder(SYNT)
-        self._places = level.array("segments")[["start", "end"]].tolist()
+        self._places: list[tuple[float, float]] = level.array("segments")[["start", "end"]].tolist()
         segments = self._tables.ranks[PRELEX].segments
         self._matches = set((segments["sequence_end"] > segments["sequence_start"]).nonzero()[0].tolist())
 

@@ -8,10 +8,10 @@ from macaon_spacy.lattice.building import LevelBuilder, chain_of
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.parses import trees_of
 from macaon_spacy.lattice.tables import Tables
-from macaon_spacy.lattice.tree import JOINER, Tree, bottom_up
+from macaon_spacy.lattice.tree import JOINER, Tree, phrases_of
 from macaon_spacy.lattice.validation import GIVEN_TOKEN, PRELEX
 from macaon_spacy.parsing.schemes import merged
-from macaon_spacy.parsing.tokens import cutter, spaced
+from macaon_spacy.parsing.tokens import Cutter, cutter, spaced
 from macaon_spacy.scoring.counts import Scores
 from macaon_spacy.scoring.trial import Trial
 from macaon_spacy.stages.tokenizer import Tokenizer
@@ -19,22 +19,26 @@ from macaon_spacy.training.bracketed import trees_in
 
 # In characters, so that trees with other compounds can be compared.
 Bracket = tuple[int, int, str]
+_BATCH = 100
 
 
 def score_trees(content: str, trial: Trial, scores: Scores) -> None:
     """Each sentence is parsed from its tokens, and again with its compounds given."""
     if not trial.has("maca_parser"):
         raise MacaonError("it has trees, which this profile does not look for; choose one with maca_parser")
-    cut = cutter(Tokenizer(model=trial.model).pieces)
-    for number, gold in enumerate(list(map(merged, trees_in(content))), 1):
-        words = [spaced(leaf.word or "") for leaf in gold.leaves()]
-        tokens = [spaced(token) for word in words for token in cut(word)]
-        with located(f"tree {number}"):
-            found = _parsed(tokens, trial)
-            add_tree(scores, found, gold, tokens)
-            scores.add(
-                "brackets, compounds given", phrases(found if words == tokens else _parsed(words, trial)), phrases(gold)
-            )
+    trees, cut = list(map(merged, trees_in(content))), cutter(Tokenizer(model=trial.model).pieces)
+    for first in range(0, len(trees), _BATCH):
+        golds = trees[first : first + _BATCH]
+        words, tokens = ([leaf_forms(tree, each) for tree in golds] for each in (lambda word: [word], cut))
+        with located(f"trees {first + 1} to {first + len(golds)}"):
+            from_tokens, from_words = (best_trees(trial.run(given_sentences(each))) for each in (tokens, words))
+        for gold, found, grouped, own in zip(golds, from_tokens, from_words, tokens, strict=True):
+            add_tree(scores, found, gold, own)
+            scores.add("brackets_given", phrases(grouped), phrases(gold))
+
+
+def leaf_forms(tree: Tree, cut: Cutter) -> list[str]:
+    return [spaced(token) for leaf in tree.leaves() for token in cut(spaced(leaf.word or ""))]
 
 
 def add_tree(scores: Scores, found: Tree, gold: Tree, tokens: Sequence[str]) -> None:
@@ -44,7 +48,8 @@ def add_tree(scores: Scores, found: Tree, gold: Tree, tokens: Sequence[str]) -> 
     scores.add("tags", ours, theirs)
     ends = list(accumulate(map(_length, tokens)))
     simple = set(zip([0, *ends], ends, strict=False))
-    scores.add("compounds", *([each[:2] for each in side if each[:2] not in simple] for side in (ours, theirs)))
+    own, wanted = ([each[:2] for each in side if each[:2] not in simple] for side in (ours, theirs))
+    scores.add("compounds", own, wanted)
 
 
 def _length(word: str) -> int:
@@ -59,29 +64,22 @@ def leaves(tree: Tree) -> Iterator[Bracket]:
 
 def phrases(tree: Tree) -> list[Bracket]:
     """Without the root and the tags. Punctuation counts."""
-    found, starts, end, spans = [], list[int](), 0, leaves(tree)
-    for node in bottom_up(tree)[:-1]:
-        if node.children:
-            del starts[len(starts) - len(node.children) + 1 :]
-            found.append((starts[-1], end, node.label))
-        else:
-            start, end, _ = next(spans)
-            starts.append(start)
-    return found
+    spans = list(leaves(tree))
+    return [(spans[start][0], spans[end - 1][1], label) for start, end, label in phrases_of(tree)[:-1]]
 
 
-def given_sentence(words: Sequence[str]) -> LatticeData:
-    """One sentence, whose tokens no stage cuts again."""
-    builder, text = LevelBuilder(PRELEX), " ".join(words)
-    ends = accumulate(len(word) + 1 for word in words)
-    atoms = [
-        builder.add_segment(word, end - len(word) - 1, end - 1, stype=GIVEN_TOKEN)
-        for word, end in zip(words, ends, strict=True)
-    ]
-    builder.add_sentence(chain_of(atoms))
-    return LatticeData(text=text, bounds=(0, len(text)), segmented=True, top=builder.build(None))
+def given_sentences(sentences: Sequence[Sequence[str]]) -> LatticeData:
+    """With tokens that no stage cuts again."""
+    builder, bounds = LevelBuilder(PRELEX), [0]
+    for words in sentences:
+        starts = list(accumulate((len(word) + 1 for word in words), initial=bounds[-1]))
+        places = zip(words, starts, strict=False)
+        builder.add_sentence(chain_of([builder.add_segment(w, at, at + len(w), stype=GIVEN_TOKEN) for w, at in places]))
+        bounds.append(starts[-1])
+    text = "".join(word + " " for words in sentences for word in words)
+    return LatticeData(text=text, bounds=tuple(bounds), segmented=True, top=builder.build(None))
 
 
-def _parsed(words: Sequence[str], trial: Trial) -> Tree:
-    data = trial.run(given_sentence(words))
-    return next(iter(trees_of(data, Tables(data.top), 0, 1)), Tree(""))
+def best_trees(data: LatticeData) -> list[Tree]:
+    tables = Tables(data.top)
+    return [next(iter(trees_of(data, tables, at, 1)), Tree("")) for at in range(data.sentence_count)]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from macaon_spacy._kernels.chart import LONGEST
@@ -20,19 +20,20 @@ from macaon_spacy.parsing.leaves import LeafMaker
 from macaon_spacy.parsing.lexicon import GrammarLexicon
 from macaon_spacy.parsing.recogniser import Recogniser
 from macaon_spacy.parsing.relations import UNSPECIFIED, RelationLabeller
-from macaon_spacy.parsing.sentences import Parse, SentenceParser
+from macaon_spacy.parsing.sentences import Parse, SentenceParser, TreeModels
+from macaon_spacy.parsing.spans import SpanModel
 from macaon_spacy.parsing.tokens import Cutter, cutter, tokens_of
 from macaon_spacy.parsing.writing import Dependencies, LevelWriter
 from macaon_spacy.stages.labeller import Labeller
 from macaon_spacy.stages.tokenizer import Tokenizer
 
 _WORDING_BEAM = 5.0
-_RANGES = {"analyses": (0, 10_000), "grammars": (1, 1000), "max_length": (1, LONGEST), "lattice_scale": (0, 100)}
+_RANGES = {"analyses": (0, 10_000), "grammars": (1, 1000), "max_length": (1, LONGEST)}
+_RANGES |= {"lattice_scale": (0, 100), "span_scale": (0, 100)}
 
 
 class _Parts(NamedTuple):
-    recogniser: Recogniser
-    leaves: LeafMaker
+    models: TreeModels
     heads: HeadRules
     relations: RelationLabeller
     cut: Cutter
@@ -40,7 +41,7 @@ class _Parts(NamedTuple):
 
 class Parser(Labeller):
     name = PARSER
-    tables = ("grammars", "leaf_crf", "leaf_compounds", "head_crf", "relation_crf", "lexicon", "chunks")
+    tables = ("grammars", "leaf_crf", "leaf_compounds", "span_crf", "head_crf", "relation_crf", "lexicon", "chunks")
     wordings_in_text = 1
 
     def __init__(self, **settings: Any) -> None:
@@ -58,10 +59,16 @@ class Parser(Labeller):
         return self._helper(Tokenizer)
 
     def _worked_out(self) -> Any:
-        (words, tags, phrases), table = super()._worked_out(), self.resource("grammars").table
-        return _Parts(
+        (words, tags, phrases), grammars = super()._worked_out(), self.resource("grammars")
+        table, backbone = grammars.table, grammars.kernel.backbone
+        models = TreeModels(
+            grammars,
             Recogniser(self.resource("leaf_crf"), phrases["leaf_compounds"], words, tags, table),
             LeafMaker(table, GrammarLexicon(table, self.resource("lexicon").kernel), self.settings["lattice_scale"]),
+            SpanModel(self.resource("span_crf"), table.texts("symbols"), range(backbone.tags, backbone.root)),
+        )
+        return _Parts(
+            models,
             HeadRules(self.resource("head_crf")),
             RelationLabeller(self.resource("relation_crf"), table.texts("relation_uses")),
             cutter(lambda text: self._tokenizer.pieces(text)),
@@ -82,11 +89,10 @@ class Parser(Labeller):
         for first, last in (*brackets, *(_brackets(Trace(syntax)) if syntax and not (maker or overwrite) else ())):
             ends[first].append(last)
         parts: _Parts = self._derived()
-        hypotheses = self._hypotheses(data, parts.recogniser.tags, _WORDING_BEAM)
-        forms, grammars = hypotheses.forms(), self.resource("grammars")
+        hypotheses = self._hypotheses(data, parts.models.recogniser.tags, _WORDING_BEAM)
+        forms = hypotheses.forms()
         tokens = tokens_of(hypotheses, forms, parts.cut)
-        parser = SentenceParser(grammars, parts.recogniser, parts.leaves, self.settings, hypotheses, tokens, ends)
-        parses = list(parser.parses())
+        parses = list(SentenceParser(parts.models, self.settings, hypotheses, tokens, ends).parses())
         known = best_chunkings(syntax) if syntax and maker in (CHUNKER, PARSER) else None
         chunkings = self._chunkings(hypotheses, parses, known)
         parses = [_with_chunks(each, chunking, hypotheses) for each, chunking in zip(parses, chunkings, strict=True)]
@@ -133,14 +139,17 @@ def _with_chunks(parses: list[Parse], chunking: Chunking, hypotheses: Hypotheses
 def _dependencies(
     parts: _Parts, parses: Sequence[Parse], hypotheses: Hypotheses, forms: list[str]
 ) -> Iterator[Dependencies]:
-    chosen, names = [word for parse in parses for leaf in parse.leaves for word in leaf], [*parts.recogniser.tags, "X"]
+    chosen, names = (
+        [word for parse in parses for leaf in parse.leaves for word in leaf],
+        [*parts.models.recogniser.tags, "X"],
+    )
     words = Words([forms[word] for word in chosen], [names[tag] for tag in hypotheses.words["tag"][chosen].tolist()])
     widths = [list(map(len, parse.leaves)) for parse in parses]
     attachments = parts.heads.attach(
         rows_of([(each.tree, own) for each, own in zip(parses, widths, strict=True)]), words
     )
     relations, bounds = parts.relations.relations(words, attachments), [0, *accumulate(map(sum, widths))]
-    for first, last in zip(bounds, bounds[1:], strict=False):
+    for first, last in pairwise(bounds):
         heads = [0 if head == NONE else head - first + 1 for head in attachments.heads[first:last]]
         yield Dependencies(heads, relations[first:last])
 

@@ -59,7 +59,7 @@ def binarised(trees: Sequence[Tree]) -> Binarised:
 
 
 def _upwards(nodes: list[Tree]) -> list[str]:
-    """The labels of the phrases, each after those that it has as its only child. In a cycle, the rarest link gives way."""
+    """The labels of phrases, each after those that it has as an only child. In a cycle, the rarest link gives way."""
     links = Counter(
         (node.label, node.children[0].label) for node in nodes if len(node.children) == 1 and node.children[0].children
     )

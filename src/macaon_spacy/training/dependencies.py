@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from macaon_spacy.labelling.views import Columns
 from macaon_spacy.lattice.parses import depths_of
@@ -58,8 +59,8 @@ RELATION_TEMPLATES = [
         *("lower lower[1]", "lower lower[-1]", "head_lower lower", "head_pronoun head_stem label side"),
     )
 ]
-_HEAD_SETTINGS = Settings(l1=0.05, l2=0.2, rounds=50)
-_RELATION_SETTINGS = Settings(l1=0.1, l2=0.2, rounds=40)
+_HEAD_SETTINGS = Settings(l1=0.1, l2=0.2, rounds=50, fewest=2)
+_RELATION_SETTINGS = Settings(l1=0.1, l2=0.2, rounds=40, fewest=2)
 _LEAST_USES = 2
 
 
@@ -77,9 +78,7 @@ def dependency_tables(sentences: Sequence[Aligned]) -> tuple[dict[str, bytes], l
     choices = [list(_gold_choices(row, heads, depths)) for row in rows]
     labels = [_label(at, own) for own in choices for at in range(len(own))]
     columns, bounds = head_view(rows, words)
-    choosing = [
-        at for first, last in zip(bounds, bounds[1:], strict=False) if last > first + 1 for at in range(first, last)
-    ]
+    choosing = [at for first, last in pairwise(bounds) if last > first + 1 for at in range(first, last)]
     head_crf = _classifier(columns, bounds, labels, choosing, HEAD_TEMPLATES, _HEAD_SETTINGS, HEAD)
 
     attachments = attached(rows, choices, len(heads))._replace(heads=heads)

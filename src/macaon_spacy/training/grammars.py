@@ -31,8 +31,8 @@ class Plan(NamedTuple):
     grammars: int
     seed: int
     settings: Settings = Settings()
-    # The occurrences that a word needs for an entry of its own, and those that a signature needs.
-    common: int = 2
+    # The occurrences from which a word is not rare, and those that a signature needs.
+    common: int = 4
     frequent: int = 10
 
     def check(self) -> None:

@@ -16,6 +16,7 @@ from macaon_spacy.training.bracketed import read_trees
 from macaon_spacy.training.dependencies import dependency_tables
 from macaon_spacy.training.grammars import Plan, grammar_table
 from macaon_spacy.training.leaves import correspondence, leaf_tables
+from macaon_spacy.training.spans import span_table
 from macaon_spacy.training.treebank import blocks_in
 
 _PLANNED = ("scheme", "cycles", "grammars", "seed")
@@ -47,4 +48,5 @@ def parser_tables(recipe: Mapping[str, Any], corpora: Path, model: Path) -> dict
     word_tags, fits = correspondence(sentences, leaf_tags, tokens_of)
     facts = {"leaf_tags": leaf_tags, "word_tags": word_tags, "relation_uses": uses}
     tables["grammars"] = grammar_table(trees, plan, lexicon, tokens_of, {"correspondence": fits}, **facts)
+    tables["span_crf"] = span_table(trees, tokens_of)
     return tables | leaf_tables(trees, WordColumns(lexicon), tokens_of)

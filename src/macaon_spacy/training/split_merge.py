@@ -8,7 +8,7 @@ import numpy as np
 from macaon_spacy._kernels.estimation import Treebank, maximised
 from macaon_spacy._kernels.forest import LEAF
 from macaon_spacy._kernels.latent import Grammar
-from macaon_spacy.lattice.validation import Rows
+from macaon_spacy.lattice.validation import NONE, Rows
 from macaon_spacy.parsing.lexicon import ANY, Entries
 from macaon_spacy.training.backbone import Binarised
 
@@ -25,12 +25,12 @@ class Settings(NamedTuple):
     merged: float = 0.3
     # See `maximised`.
     smoothing: float = 0.02
-    prior: float = 15.0
+    prior: float = 10.0
     # The occurrences that an entry of the lexicon borrows from a more general one, and the share of its tag.
-    word_prior: float = 1.0
-    word_smoothing: float = 0.05
+    word_prior: float = 3.0
+    word_smoothing: float = 0.1
     # The expected count under which a row is dropped: while learning, and at the end.
-    least_counts: tuple[float, float] = (1e-4, 1e-2)
+    least_counts: tuple[float, float] = (1e-5, 1e-3)
 
 
 class Estimator:
@@ -65,7 +65,7 @@ class Estimator:
         return grammar, frequencies
 
     def step(self, grammar: Grammar, least_count: float = 0) -> tuple[float, Grammar, Rows]:
-        """One round of EM: the log likelihood before it, the new grammar, and the count of each state of each symbol."""
+        """One round of EM: the log likelihood before it, the new grammar, and the counts of the symbols' states."""
         likelihood, counts, entry_counts = self._treebank.expect(grammar)
         weights, frequencies = maximised(grammar, counts, self._settings.smoothing, self._settings.prior)
         np.add.at(frequencies, self._tags, entry_counts.astype(float))
@@ -78,13 +78,14 @@ class Estimator:
         )
 
     def _emissions(self, counts: Rows, frequencies: Rows) -> Rows:
-        """P(state | entry) / P(state | tag). A signature also counts the words of the more specific ones."""
+        """P(state | entry) / P(state | tag). An entry also counts those that are smoothed with it."""
         priors = (frequencies / np.maximum(frequencies.sum(axis=1, keepdims=True), 1e-30))[self._tags]
         shares, weight = priors.copy(), self._settings.word_prior
-        for layer in self._layers[-2:0:-1] if weight else ():
-            np.add.at(counts, self._parents[layer], counts[layer])
+        for layer in reversed(self._layers):
+            rare = layer[self._parents[layer] != NONE]
+            np.add.at(counts, self._parents[rare], counts[rare])
         for layer in self._layers:
-            borrowed = weight * shares[layer if layer is self._layers[0] else self._parents[layer]]
+            borrowed = weight * shares[np.where(self._parents[layer] == NONE, layer, self._parents[layer])]
             shares[layer] = (counts[layer] + borrowed) / np.maximum(counts[layer].sum(axis=1) + weight, 1e-30)[:, None]
         shares += self._settings.word_smoothing * (priors - shares)
         ratios: Rows = shares / np.maximum(priors, 1e-30)
