@@ -104,6 +104,9 @@ cdef class _Cells:
     # From the root down. The children of an edge are still places in `inner`.
     cdef vector[Node] nodes
     cdef vector[Edge] edges
+    cdef bint is_searching  # for the best edge of one node
+    cdef Edge best_edge
+    cdef float best_posterior
 
     def __cinit__(self, Chart chart not None, Forest forest not None):
         cdef Leaf leaf
@@ -201,7 +204,6 @@ cdef class _Cells:
         """Returns whether the forest is small enough."""
         cdef int start, end, symbol
         cdef size_t place, before
-        cdef float least
         self.nodes.clear()
         self.edges.clear()
         self.posterior.assign(self.inner.size(), 0)
@@ -211,15 +213,24 @@ cdef class _Cells:
                 place = <size_t>cell_of(start, end) * self.stride
                 for symbol in range(self.backbone.symbols - 1, -1, -1):
                     if self.posterior[place + symbol] > 0:
-                        before, least = self.edges.size(), threshold
-                        self.add_edges(start, end, symbol, least)
-                        while self.edges.size() == before and least > 1e-20:  # its mass is spread thin
-                            least /= 8
-                            self.add_edges(start, end, symbol, least)
+                        before = self.edges.size()
+                        self.add_edges(start, end, symbol, threshold)
+                        if self.edges.size() == before:
+                            self.add_best_edge(start, end, symbol, self.posterior[place + symbol])
                         append(self.nodes, Node(symbol, start, end, self.edges.size()))
                         if self.edges.size() > MAX_EDGES:
                             return False
         return True
+
+    cdef int add_best_edge(self, int start, int end, int symbol, float posterior) except -1 nogil:
+        """For a node whose mass is spread too thin for any edge to pass. The best one takes it all."""
+        cdef float least = posterior
+        self.is_searching, self.best_posterior = True, 0
+        while not self.best_posterior and least > 1e-20:
+            least /= 8
+            self.add_edges(start, end, symbol, least)
+        self.is_searching = False
+        return self.offer(self.best_edge, posterior, 0) if self.best_posterior else 0
 
     cdef int add_edges(self, int start, int end, int symbol, float least) except -1 nogil:
         cdef int cell = cell_of(start, end), leaf = self.last_leaf[cell], place = cell * self.stride
@@ -251,7 +262,10 @@ cdef class _Cells:
         return 0
 
     cdef inline int offer(self, Edge edge, float posterior, float least) except -1 nogil:
-        if posterior > least:
+        if self.is_searching:
+            if posterior > max(least, self.best_posterior):
+                self.best_edge, self.best_posterior = edge, posterior
+        elif posterior > least:
             append(self.edges, edge)
             self.posterior[edge.left] += posterior
             if edge.right != NONE:

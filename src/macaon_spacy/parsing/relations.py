@@ -13,8 +13,8 @@ from macaon_spacy.model.folder import Resource
 from macaon_spacy.parsing.heads import PUNCTUATION, Attachments, Words, lower_code
 
 ROOT, UNSPECIFIED = "root", "dep"
-# A word has one of these at most.
-_SUBJECTS = ("nsubj", "csubj")
+# A word has one dependent at most of each of these kinds.
+_UNIQUE = (("nsubj", "csubj"), ("obj",))
 _DEPENDENTS = {
     "marker": ("ADP", "SCONJ"),
     "joiner": ("CCONJ", PUNCTUATION),
@@ -65,7 +65,7 @@ class RelationLabeller:
         self._penalties = Memo[str, list[float]](
             lambda situation: [0.0 if f"{label} {situation}" in known else -1e5 for label in self._labels[:-1]]
         )
-        self._is_subject = np.array([label.partition(":")[0] in _SUBJECTS for label in self._labels])
+        self._kinds = [np.isin([label.partition(":")[0] for label in self._labels], kind) for kind in _UNIQUE]
 
     def relations(self, words: Words, attachments: Attachments) -> list[str]:
         heads = attachments.heads
@@ -73,11 +73,15 @@ class RelationLabeller:
         scores: Rows = np.full((len(heads), len(self._labels)), -1e4)
         scores[:, :-1] = self._crf.kernel.scores(view, [0, len(heads)])
         scores[:, :-1] += list(map(self._penalties.__getitem__, situations(words, heads)))
-        others = np.where(self._is_subject, -np.inf, scores)
-        best, has_subject = scores.argmax(axis=1), set[int]()
-        subjects = np.flatnonzero(self._is_subject[best])
-        for word in subjects[np.argsort((others.max(axis=1) - scores.max(axis=1))[subjects], kind="stable")].tolist():
-            if heads[word] in has_subject:
-                best[word] = others[word].argmax()
-            has_subject.add(heads[word])
-        return [ROOT if head == NONE else self._labels[label] for head, label in zip(heads, best.tolist(), strict=True)]
+        for kind in self._kinds:
+            _leave_one(scores, kind, heads)
+        best = scores.argmax(axis=1).tolist()
+        return [ROOT if head == NONE else self._labels[label] for head, label in zip(heads, best, strict=True)]
+
+
+def _leave_one(scores: Rows, kind: Rows, heads: list[int]) -> None:
+    """Rule out the labels of `kind`, but for the surest of the dependents of each head that would take one."""
+    margins, taken = scores[:, kind].max(axis=1, initial=-np.inf) - scores[:, ~kind].max(axis=1), dict[int, int]()
+    for word in sorted(np.flatnonzero(margins > 0).tolist(), key=lambda word: -margins[word]):
+        taken.setdefault(heads[word], word)
+    scores[np.ix_(~np.isin(np.arange(len(heads)), list(taken.values())), kind)] = -np.inf
