@@ -1,7 +1,7 @@
 """The experiments of Constant, Le Roux and Sigogne (2013) on our data: python benchmarks/compounds.py CORPORA
 
 It reads compounds/train.cupt and compounds/dev.cupt in that folder, with their own words, and trains one CRF for each
-set of features on that corpus alone. It takes about five minutes, and downloads the lexicons as models/build.py does.
+set of features on that corpus alone. It takes about ten minutes, and downloads the lexicons as models/build.py does.
 """
 
 import argparse
