@@ -23,7 +23,7 @@ def _replaced(text: str, references: Mapping[str, str]) -> str:
 
 
 def quoted(value: str) -> str:
-    return f'"{_replaced(value, _IN_VALUE)}"'
+    return f'"{value if value.isalnum() else _replaced(value, _IN_VALUE)}"'
 
 
 def attributes(**values: str | None) -> str:
@@ -32,7 +32,7 @@ def attributes(**values: str | None) -> str:
 
 def element(depth: int, tag: str, own: str, children: Sequence[str] = (), kept: Leftover | None = None) -> str:
     """Whole lines. `own` is our attributes, already spelled, and `kept` the markup that is not ours."""
-    if kept or _HAS_ILLEGAL.search(own):
+    if kept or (not own.isprintable() and _HAS_ILLEGAL.search(own)):
         own = opening(tag, own, kept)[0]
     if kept and "content" in kept:
         children = _mixed(depth + 1, children, kept["content"])

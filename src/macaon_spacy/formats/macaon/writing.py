@@ -1,20 +1,19 @@
 """Writes lattices a sentence at a time, inside the user's document if they came from one."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
 from itertools import chain, islice
-from math import inf, isnan
+from math import inf
 from typing import Any
 from warnings import warn
 
 from macaon_spacy.formats.flat import number
 from macaon_spacy.formats.macaon.frame import DECLARATION, documents
+from macaon_spacy.formats.macaon.level_writer import LevelWriter
 from macaon_spacy.formats.macaon.markup import CORPUS, VERSION
 from macaon_spacy.formats.macaon.spelling import INDENT, attributes, element, opening, quoted, text_element
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.data import NOTHING, LatticeData
-from macaon_spacy.lattice.tables import ID_PREFIXES, Rank, Tables
-from macaon_spacy.lattice.validation import LEVELS, NONE, WHOLE
+from macaon_spacy.lattice.tables import ID_PREFIXES, Tables
 
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
@@ -38,20 +37,11 @@ def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
     yield f"</{CORPUS}>\n" if is_corpus else ""
 
 
-def _weight(value: float) -> str:
-    return f' w="{number(value)}"' if value else ""
-
-
-def _if_known(name: str, value: float) -> str:
-    return "" if isnan(value) else f' {name}="{number(value)}"'
-
-
 class _LatticeWriter:
     def __init__(self, data: LatticeData) -> None:
         self._data, self._ranks = data, Tables(data.top).ranks
-        self._ids = self._unique_ids()
-        # The same few words and tags come back all through a lattice.
-        self._attributes = cache(attributes)
+        ids = self._unique_ids()
+        self._levels = {rank: LevelWriter(data, table, ids) for rank, table in self._ranks.items()}
 
     def _unique_ids(self) -> dict[int, list[str]]:
         """Identifiers that came with the input stay; ours give way to them. They are quoted."""
@@ -106,49 +96,5 @@ class _LatticeWriter:
         if data.text is not None:
             start, end = data.bounds[sentence : sentence + 2]
             children.append(text_element(2, f' offset="{start}"', data.text[start:end], kept.get("text")))
-        for rank, table in self._ranks.items():
-            *_, first_arc, last_arc, states, extra = table.sentences.item(sentence)
-            extras = table.extra(extra)
-            if states or extras or table.segments_of(sentence):
-                segments = [self._segment(rank, table, index) for index in table.segments_of(sentence)]
-                parts = [element(3, "segments", "", segments, extras.get("segments"))]
-                if states:
-                    parts.append(self._automaton(rank, table.arcs[first_arc:last_arc].tolist(), states, extras))
-                children.append(element(2, "section", f' type="{LEVELS[rank]}"', parts, extras.get("section")))
+        children += filter(None, (level.section(sentence) for level in self._levels.values()))
         return element(1, "sentence", attributes(id=data.sentence_id(sentence)), children, kept.get("sentence"))
-
-    def _segment(self, rank: int, table: Rank, index: int) -> str:
-        row, strings, children = table.segment(index), table.strings, []
-        kept = table.extra(row.extra)
-        for at, elements in enumerate(table.sequences(row)):
-            lines = []
-            for place, each in enumerate(elements):
-                own = f" segref={self._ids[each.rank][each.segment]}{_weight(each.weight)}"
-                own += (' head="yes"' if each.head else "") + (f' part="{each.part}"' if each.part else "")
-                own += "" if each.form == NONE else self._attributes(form=strings[each.form])
-                lines.append(element(6, "elt", own, (), kept.get(f"s{at}e{place}") if kept else None))
-            children.append(element(5, "sequence", "", lines, kept.get(f"s{at}") if kept else None))
-        for at, (weight, word, tag, lemma, feats) in enumerate(table.readings(row)):
-            own = "" if word == WHOLE else f' word="{word + 1}"'
-            own += self._attributes(tag=tag, lemma=lemma, feats=feats) + _weight(weight)
-            children.append(element(5, "reading", own, (), kept.get(f"r{at}") if kept else None))
-        own = f" id={self._ids[rank][index]}"
-        own += self._attributes(type=strings[row.type], stype=strings[row.stype], form=strings[row.form])
-        own += _if_known("start", row.start) + _if_known("end", row.end - (not self._data.timed))
-        return element(4, "segment", own, children, kept.get("."))
-
-    def _automaton(self, rank: int, arcs: list[Any], states: int, kept: dict[str, Any]) -> str:
-        ids, noted, lines = self._ids[rank], self._data.markup.get("arcs", NOTHING), []
-        for weight, source, target, segment, note in arcs:
-            label = "" if segment == NONE else f" i={ids[segment]}"
-            own = f' o="{source}" d="{target}"{label} w="{number(weight)}"'
-            for name, scores in self._data.scores.items():
-                if 0 <= note < len(scores):
-                    own += _if_known(name, scores.item(note))
-            lines.append(element(5, "trans", own, (), noted.get(str(note)) if noted else None))
-        children = [
-            element(4, "start", ' n="0"', (), kept.get("start")),
-            element(4, "accept", f' n="{states - 1}"', (), kept.get("accept")),
-            element(4, "ltrans", "", lines, kept.get("ltrans")),
-        ]
-        return element(3, "fsm", f' n="{len(arcs)}"', children, kept.get("fsm"))
