@@ -1,5 +1,6 @@
 """Workers of a Dask cluster. Dask itself gives the file of a dead worker to another."""
 
+import logging
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
 from importlib import import_module
@@ -48,6 +49,8 @@ def _connected(address: str) -> Any:
         distributed = import_module("distributed")
     except ImportError:
         raise MacaonError('--scheduler needs Dask; pip install "macaon_spacy[dask]"') from None
+    # It logs tracebacks for what this module reports in a line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return distributed.Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
