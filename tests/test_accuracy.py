@@ -27,6 +27,7 @@ ACCURATE_FLOORS = {
     "entities": {"names": 82, "dates": 95},
     "cases": {"passed": 90},
 }
+SYNTAX_FLOORS = {"given": 84, "raw": 82.5, "uas": 90}
 NOISY_FLOORS = {"repaired": 91, "none.pos": 97.2, "lower.pos": 96.5, "upper.pos": 95.5, "unaccented.pos": 96}
 NOISY_FLOORS |= {f"{kind}.lemma": 95 for kind in ("lower", "upper", "unaccented")}
 
@@ -54,6 +55,11 @@ def test_noisy_text(measure, shared):
 def test_accurate(name, measure, shared):
     figures = getattr(measure, name)(macaon_spacy.load("accurate"), shared / "corpora", "dev")
     assert {key: figures[key] for key, floor in ACCURATE_FLOORS[name].items() if figures[key] < floor} == {}
+
+
+def test_trees_and_dependencies(measure, shared):
+    figures = measure.trees(macaon_spacy.load("syntax"), shared / "corpora", "dev")
+    assert {key: figures[key] for key, floor in SYNTAX_FLOORS.items() if figures[key] < floor} == {}
 
 
 def test_word_errors_on_real_lattices(measure, speech, shared):
