@@ -23,6 +23,7 @@ cdef class Units:
     """A trie over lower-case words. Nodes are numbered breadth first, so branch k leads to node k + 1."""
 
     cdef object table
+    cdef list workspaces  # those of the lexer that has this as the user's trie; a call takes one
     cdef Strings words, labels, contractions
     cdef const int* branch_start
     cdef const int* branch_word
@@ -40,7 +41,7 @@ cdef class Units:
     cdef const int* also_whole
 
     def __cinit__(self, table):
-        self.table = table
+        self.table, self.workspaces = table, []
         self.words, self.labels = Strings.mapped(table, "words"), Strings.mapped(table, "labels")
         self.contractions = Strings.mapped(table, "contractions")
         nodes, entries, labels = table.length("branch_word") + 1, table.length("entry_tag"), self.labels.size
@@ -120,6 +121,12 @@ cdef struct Word:  # an atom, or half of one
     int model_key
     int unit  # the segment for this word alone, once made
 
+cdef struct Spelling:  # what the tries say of a form
+    int casing
+    int user_key
+    int model_key
+    int contraction
+
 cdef struct Step:  # the best way through some words to a state
     double weight
     int state
@@ -132,6 +139,9 @@ cdef enum:
     USER
     MODEL
 
+cdef enum:
+    MAX_KEPT = 500_000  # bytes of forms, words and arcs in a workspace that is kept for the next call
+
 
 cdef inline long long place_of(const Step& step) noexcept nogil:
     return <long long>step.state << 32 | <long long>step.node << 1 | (step.word == NONE)
@@ -140,21 +150,27 @@ cdef inline long long place_of(const Step& step) noexcept nogil:
 def group(Level atoms not None, Units model not None, Units user not None, bint caseless):
     """The lexical level. Weights pass through unchanged."""
     require_rank(atoms, PRELEX)
-    cdef _Lexer lexer = _Lexer()
+    cdef _Lexer lexer = user.workspaces.pop() if user.workspaces else _Lexer()
     cdef int sentence
+    if lexer.model is not model:
+        lexer.forms = Strings()
+        lexer.spellings.clear()
     lexer.atoms, lexer.model, lexer.user, lexer.caseless = atoms, model, user, caseless
     lexer.tries[<int>USER], lexer.tries[<int>MODEL] = <void*>user, <void*>model
     lexer.units = level_over(atoms, LEX, atoms.strings)
-    lexer.units.reserve(5 * atoms.segments.size() // 4, 3 * atoms.segments.size() // 2, 0)
+    lexer.units.reserve(5 * atoms.segments.size() // 4, 3 * atoms.segments.size() // 2, atoms.segments.size() // 3)
     lexer.known.assign(atoms.strings.size, Word(NONE, 0, NONE, False, NONE, NONE, NONE))
     lexer.unit_type, lexer.compound_type = lexer.units.strings.add("ulex"), lexer.units.strings.add("compound")
     lexer.has_matches = atoms.elements.size() > 0
     lexer.match_type = lexer.units.strings.add("pattern") if lexer.has_matches else NONE
     with nogil:
-        model.words.expect(atoms.strings)
         for sentence in range(<int>atoms.sentences.size()):
             lexer.add_sentence(sentence)
-    return lexer.units.seal()
+    cdef Level units = lexer.units
+    lexer.atoms = lexer.units = lexer.user = None
+    if lexer.forms.own_data.size() + lexer.words.capacity() + lexer.arcs.capacity() < MAX_KEPT:
+        user.workspaces.append(lexer)
+    return units.seal()
 
 
 @cython.final
@@ -166,9 +182,12 @@ cdef class _Lexer:
     cdef int unit_type, compound_type, match_type
     cdef vector[Word] words, known  # `known` by form, for those that are no contraction
     cdef vector[int] word_start, first_arc, inner, number
+    cdef vector[int] run_end  # by arc: where the arcs from its state that have its word stop following each other
     cdef vector[Arc] word_arcs, match_arcs, arcs, postponed
     cdef vector[Step] steps, complete, frontier
     cdef string key, form
+    cdef Strings forms  # of this document and of earlier ones
+    cdef vector[Spelling] spellings
 
     cdef int add_sentence(self, int sentence) except -1 nogil:
         cdef Graph graph = self.atoms.graph(sentence)
@@ -176,6 +195,7 @@ cdef class _Lexer:
         cdef int state, at, states = self.open_contractions(sentence, graph) if graph.states else 0
         cdef Arc arc
         index_sources(graph_of(self.word_arcs, states), self.first_arc)
+        self.find_runs()
         for state in range(states):
             # Arcs of equal weight: their order makes likely compounds win, longest first, and unlikely ones lose.
             if self.may_start_compound(state):
@@ -227,6 +247,21 @@ cdef class _Lexer:
             if at + 1 == graph.size or graph.arcs[at + 1].source != graph.arcs[at].source:
                 self.add_postponed(self.word_arcs)
         return self.number[graph.states]
+
+    cdef int find_runs(self) except -1 nogil:
+        """A recogniser's lattice has one word on dozens of arcs from a state. One look at a trie serves them all."""
+        cdef int at, count = self.word_arcs.size()
+        cdef const Arc* arcs = self.word_arcs.data()
+        self.run_end.resize(count)
+        for at in range(count - 1, -1, -1):
+            self.run_end[at] = at + 1
+            if at + 1 < count and arcs[at].source == arcs[at + 1].source:
+                if self.form_on(arcs[at]) == self.form_on(arcs[at + 1]):
+                    self.run_end[at] = self.run_end[at + 1]
+        return 0
+
+    cdef inline int form_on(self, const Arc& arc) noexcept nogil:
+        return NONE - 1 if arc.segment == NONE else self.words[arc.segment].form
 
     cdef inline bint is_transparent(self, int atom) noexcept nogil:
         """Whether it is a match that stands on plain tokens."""
@@ -284,7 +319,8 @@ cdef class _Lexer:
             append(self.words, self.known[form])
             self.words.back().atom = atom
             return 0
-        cdef int case = self.add_word(atom, 0, form), contraction = self.model.contractions.find(text_of(self.key))
+        cdef int spelling = self.add_word(atom, 0, form)
+        cdef int case = self.spellings[spelling].casing, contraction = self.spellings[spelling].contraction
         if contraction == NONE:
             if form != NONE:
                 self.known[form] = self.words.back()
@@ -299,13 +335,20 @@ cdef class _Lexer:
         return 0
 
     cdef int add_word(self, int atom, int part, int form) except -1 nogil:
-        """Returns its Case, and leaves its lower case in `key`."""
-        self.key.clear()
-        cdef int case = append_lower(self.key, self.units.strings.get(form))
-        cdef int user_key = self.user.words.find(text_of(self.key)) if self.user.words.size else NONE
-        cdef int model_key = self.model.words.find(text_of(self.key))
-        append(self.words, Word(atom, part, form, case != LOWER or self.caseless, user_key, model_key, NONE))
-        return case
+        """Returns the number of its Spelling."""
+        cdef int number = self.forms.intern(self.units.strings.get(form))
+        cdef Spelling spelling
+        if number == <int>self.spellings.size():
+            self.key.clear()
+            spelling.casing = append_lower(self.key, self.forms.get(number))
+            spelling.user_key = self.user.words.find(text_of(self.key))
+            spelling.model_key = self.model.words.find(text_of(self.key))
+            spelling.contraction = self.model.contractions.find(text_of(self.key))
+            append(self.spellings, spelling)
+        spelling = self.spellings[number]
+        cdef bint capital = spelling.casing != LOWER or self.caseless
+        append(self.words, Word(atom, part, form, capital, spelling.user_key, spelling.model_key, NONE))
+        return number
 
     cdef int simple_unit(self, int index) except -2 nogil:
         if index == NONE:
@@ -415,18 +458,33 @@ cdef class _Lexer:
         return 0
 
     cdef int extend(self, int index) except -1 nogil:
-        cdef Step step = self.steps[index], following
+        cdef Step step = self.steps[index]
         cdef Arc arc
-        cdef int at, key
-        for at in range(self.first_arc[step.state], self.first_arc[step.state + 1]):
-            arc = self.word_arcs[at]
-            following = Step(step.weight + arc.weight, arc.target, step.node, arc.segment, index, step.source)
-            if arc.segment != NONE:
-                key = self.words[arc.segment].user_key if step.source == USER else self.words[arc.segment].model_key
-                following.node = (<Units>self.tries[step.source]).child(step.node, key)
-            if following.node > 0:  # an empty arc is followed only inside a compound
-                self.reach(following)
+        cdef int at, node, run = self.first_arc[step.state]
+        cdef bint is_whole
+        while run < self.first_arc[step.state + 1]:
+            node = self.node_after(step.source, step.node, run)
+            if node > 0:  # an empty arc is followed only inside a compound
+                is_whole = step.node and self.word_arcs[run].segment != NONE
+                is_whole = is_whole and (<Units>self.tries[step.source]).has_entries(node)
+                for at in range(run, self.run_end[run]):
+                    arc = self.word_arcs[at]
+                    if is_whole or self.may_go_on(step.source, node, arc.target):
+                        self.reach(Step(step.weight + arc.weight, arc.target, node, arc.segment, index, step.source))
+            run = self.run_end[run]
         return 0
+
+    cdef inline int node_after(self, int source, int node, int arc) noexcept nogil:
+        cdef int word = self.word_arcs[arc].segment
+        if word == NONE:
+            return node
+        word = self.words[word].user_key if source == USER else self.words[word].model_key
+        return (<Units>self.tries[source]).child(node, word)
+
+    cdef inline bint may_go_on(self, int source, int node, int state) noexcept nogil:
+        """Settles only a state that one word leaves."""
+        cdef int first = self.first_arc[state], last = self.first_arc[state + 1]
+        return first < last and (self.run_end[first] < last or self.node_after(source, node, first) > 0)
 
     cdef int collect_words(self, Step step, vector[int]& words) except -1 nogil:
         words.clear()

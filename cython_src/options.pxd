@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 from .graph cimport Graph
 from .level cimport Level
 from .lexicon cimport Entry, Lexicon
-from .strings cimport Text
+from .strings cimport Strings, Text
 
 cdef struct Option:  # one tag for one lexical unit
     double emission
@@ -20,6 +20,10 @@ cdef struct Run:
     int start
     int end
 
+cdef struct WordType:  # the options of a form, as they were last worked out
+    Run options[2]  # by whether it opens a sentence
+    int stype  # of its token, which the guesser reads
+
 
 @cython.final
 cdef class Options:
@@ -31,6 +35,11 @@ cdef class Options:
     cdef vector[int] hmm_states, tag_names
     cdef vector[Run] form_options  # by form, and whether it opens a sentence
     cdef string key
+    # Kept from one document to the next. The tags of `type_options` are the lexicon's.
+    cdef Strings type_names
+    cdef vector[WordType] types
+    cdef vector[Option] type_options
+    cdef vector[int] stype_names  # by string of the tokens' level
     # For the sentence at hand. The arcs into a state are a list, from its `last_into` through `previous_into`.
     cdef vector[Run] arc_options, unit_options
     cdef vector[int] last_into, previous_into
@@ -41,6 +50,9 @@ cdef class Options:
     cdef int list_arcs(self, int sentence, Graph graph) except -1 nogil
     cdef int cat(self, int unit, int option) except -2 nogil
     cdef int add(self, int unit, bint initial) except -1 nogil
+    cdef int recall(self, int unit, int atom, bint initial) except -1 nogil
+    cdef int type_of(self, Text name) except -1 nogil
+    cdef int tag_name(self, int tag) except -1 nogil
     cdef int work_out(self, int unit, bint initial) except -1 nogil
     cdef int add_compound_options(self, int unit, int words, bint initial) except -1 nogil
     cdef int add_listed_option(self, int first, const Entry& entry, Text tag, double score) except -1 nogil

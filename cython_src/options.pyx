@@ -9,12 +9,13 @@ from libc.string cimport memcmp
 
 from .arrays cimport append
 from .graph cimport Arc
-from .level cimport LEX, WHOLE, Element, Reading, Segment, Sequence
+from .level cimport LEX, PRELEX, WHOLE, Element, Reading, Segment, Sequence
 from .lexicon cimport count_inner_words
-from .strings cimport NONE, fill_none, has_alphanumeric
+from .strings cimport NONE, Strings, fill_none, has_alphanumeric
 
 cdef enum:
     MAX_REMEMBERED = 1_000_000  # options
+    MAX_TYPE_BYTES = 8_000_000  # in what is kept about word types
     UNLISTED = -9  # log P(tag | word) for a tag that is imposed on a word
     LISTED = -9  # the least log P(word) for an entry of the user's, so that it stands up to corrections and homophones
     CONTRADICTED = -50  # a compound against a tag that was given for one of its words
@@ -29,16 +30,22 @@ cdef inline bint has_readings(Level units, const Element& element) noexcept nogi
 cdef class Options:
     cdef int open(self, Level units, Lexicon lexicon, Level cats, bint caseless) except -1:
         """Start on a document. `cats` is the new level, which has inherited the strings of `units`."""
+        if lexicon is not self.lexicon or caseless != self.caseless or MAX_TYPE_BYTES < (
+            self.type_names.own_data.size() + self.type_options.size() * sizeof(Option)
+        ):
+            self.type_names = Strings()
+            self.types.clear()
+            self.type_options.clear()
+        fill_none(self.stype_names, 0 if units.below is None else units.below.strings.size + 1)
         self.units, self.lexicon, self.cats, self.caseless = units, lexicon, cats, caseless
         self.cat_type, cats.lexicon_checksum = cats.strings.add("cat"), lexicon.table.checksum
         self.has_given_tags = units.below is not None and units.below.readings.size() > 0
         self.rows.clear()
         fill_none(self.tag_names, lexicon.tags.size)
-        lexicon.keys.expect(units.strings)
         return 0
 
     cdef void close(self) noexcept:
-        self.units = self.lexicon = self.cats = None
+        self.units = self.cats = None
 
     cdef int list_arcs(self, int sentence, Graph graph) except -1 nogil:
         """The options of each arc, and the arcs into each state. A state is initial if no word need precede it."""
@@ -102,7 +109,10 @@ cdef class Options:
             return self.work_out(unit, initial)
         known = &self.form_options[2 * <size_t>segment.form + initial]
         if known.start == NONE:
-            self.work_out(unit, initial)
+            if self.units.elements[words.start].rank == PRELEX:
+                self.recall(unit, self.units.elements[words.start].segment, initial)
+            else:
+                self.work_out(unit, initial)
             known[0] = Run(first, self.rows.size())
             return 0
         for first in range(known.start, known.end):
@@ -110,8 +120,50 @@ cdef class Options:
             self.rows.back().segment = NONE
         return 0
 
+    cdef int recall(self, int unit, int atom, bint initial) except -1 nogil:
+        """A word that an earlier document had needs no look-up in the lexicon, which is too large to be quick."""
+        cdef int stype = self.units.below.segments[atom].stype, first = self.rows.size(), at
+        cdef Option option
+        if self.stype_names[stype + 1] == NONE:
+            self.stype_names[stype + 1] = self.type_of(self.units.below.strings.get(stype))
+        at = self.type_of(self.units.strings.get(self.units.segments[unit].form))
+        cdef WordType* word = &self.types[at]
+        if word.stype != self.stype_names[stype + 1]:
+            word.stype, word.options[0].end, word.options[1].end = self.stype_names[stype + 1], NONE, NONE
+        for at in range(word.options[initial].start, word.options[initial].end):
+            option = self.type_options[at]
+            option.tag = self.tag_name(option.tag)
+            option.first_state, option.last_state = self.hmm_states.size(), self.hmm_states.size() + 1
+            self.hmm_states.push_back(option.state)
+            append(self.rows, option)
+        if <int>self.rows.size() > first:
+            return 0
+        self.work_out(unit, initial)
+        word.options[initial].start = self.type_options.size()
+        for at in range(first, <int>self.rows.size()):
+            option = self.rows[at]
+            if option.analysis == NONE or option.tag != self.tag_names[self.lexicon.tag[option.analysis]]:
+                return 0
+            option.tag = self.lexicon.tag[option.analysis]
+            append(self.type_options, option)
+        word.options[initial].end = self.type_options.size()
+        return 0
+
+    cdef int type_of(self, Text name) except -1 nogil:
+        cdef int number = self.type_names.intern(name)
+        if number == <int>self.types.size():
+            self.types.resize(number + 1)
+            self.types[number].stype = NONE
+        return number
+
+    cdef int tag_name(self, int tag) except -1 nogil:
+        """The new level's string for a tag of the lexicon."""
+        if self.tag_names[tag] == NONE:
+            self.tag_names[tag] = self.cats.strings.adopt(self.lexicon.tags, tag)
+        return self.tag_names[tag]
+
     cdef int work_out(self, int unit, bint initial) except -1 nogil:
-        cdef int words = count_inner_words(self.units, unit), first = self.rows.size(), at, known
+        cdef int words = count_inner_words(self.units, unit), first = self.rows.size(), at
         if words:
             return self.add_compound_options(unit, words, initial)
         cdef Entry entry
@@ -131,11 +183,8 @@ cdef class Options:
             if self.lexicon.offers(at, entry.casing) and (
                 is_free or self.is_allowed(entry, self.lexicon.tags.get(self.lexicon.tag[at]))
             ):
-                known = self.lexicon.tag[at]
-                if self.tag_names[known] == NONE:
-                    self.tag_names[known] = self.cats.strings.adopt(self.lexicon.tags, known)
                 emission = self.emit(entry, self.lexicon.state[at], self.lexicon.score(at, entry.casing))
-                self.add_option(first, self.tag_names[known], emission, 1)
+                self.add_option(first, self.tag_name(self.lexicon.tag[at]), emission, 1)
                 self.rows.back().analysis = at
         if <int>self.rows.size() == first:
             tag = self.given_tag(entry)

@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.conversion cimport PyOS_string_to_double
-from libc.math cimport NAN
+from libc.math cimport NAN, isnan
 from libc.string cimport memchr, memcmp, strlen
 from libcpp.vector cimport vector
 
@@ -41,6 +41,35 @@ cdef inline bint is_named(Text name, char letter, const char* spelled) noexcept:
     if name.size == 1:
         return name.data[0] == letter
     return <size_t>name.size == strlen(spelled) and memcmp(name.data, spelled, name.size) == 0
+
+
+cdef double POWERS[23]  # of ten: all those that a double holds exactly
+POWERS[:] = [float(f"1e{power}") for power in range(23)]
+
+
+cdef inline int read_digits(Text text, int* at, unsigned long long* number) noexcept:
+    """Append them to `number`, and return their count."""
+    cdef int first = at[0]
+    while at[0] < text.size and c"0" <= text.data[at[0]] <= c"9":
+        number[0] = 10 * number[0] + (text.data[at[0]] - c"0")
+        at[0] += 1
+    return at[0] - first
+
+
+cdef double short_real(Text text) noexcept:
+    """A number like -73.72 or 4.8e-05, else NaN. One division of exact numbers rounds correctly (Clinger, 1990)."""
+    cdef unsigned long long mantissa = 0, exponent = 0
+    cdef int is_negative = text.size > 0 and text.data[0] == c"-", at = is_negative, decimals = 0
+    cdef int digits = read_digits(text, &at, &mantissa)
+    if at < text.size and text.data[at] == c".":
+        at += 1
+        decimals = read_digits(text, &at, &mantissa)
+    if at + 2 < text.size <= at + 5 and text.data[at] == c"e" and text.data[at + 1] == c"-":
+        at += 2
+        read_digits(text, &at, &exponent)
+    if at < text.size or not 0 < digits + decimals <= 15 or decimals + exponent > 22:
+        return NAN
+    return (1 - 2 * is_negative) * (<double>mantissa / POWERS[decimals + exponent])
 
 
 cdef str decoded(Text text):
@@ -189,7 +218,9 @@ cdef class SlfScanner:
 
     cdef double real(self, Text name, Text value) except? -1:
         cdef char* stop = NULL
-        cdef double number = NAN
+        cdef double number = short_real(value)
+        if not isnan(number):
+            return number
         try:
             number = PyOS_string_to_double(value.data, &stop, NULL)  # unlike strtod, whatever the locale
         except ValueError:

@@ -3,10 +3,13 @@
 Each lattice state is split by HMM history, so that an arc's weight is exact: transitions, emissions
 and the scaled input weight. The forward pass stores only states; the backward pass writes the arcs
 inside the beam.
+
+In a dense lattice most histories are hopeless. As transitions only lower a score, the best way to the
+end without them bounds what a history can reach, so the forward pass drops those and loses nothing.
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libcpp.vector cimport vector
 
 from .graph cimport MAX_ARCS, Arc, Graph, add_arc, beam_floor, sort_by_source, too_large
@@ -18,6 +21,8 @@ from .transitions cimport BOUNDARY, Transitions
 
 cdef enum:
     MAX_KEPT = 100_000  # nodes and options in a workspace that is kept for the next call
+    DENSE = 2  # arcs for each state, beyond which bounds repay their cost
+    FIRST_GAP = 16  # a guess at what the transitions of the best path cost
 
 cdef struct Node:  # a lattice state with one history
     double forward
@@ -68,6 +73,7 @@ cdef class _Tagger:
     cdef Graph graph
     cdef vector[int] node_of_row, node_start
     cdef vector[Node] nodes
+    cdef vector[double] best_forward, promise  # by lattice state
     cdef vector[Arc] arcs, reversed_arcs
 
     def __cinit__(self):
@@ -78,7 +84,11 @@ cdef class _Tagger:
         if self.graph.states == 0:
             return self.cats.add_sentence(self.arcs, 0)
         self.options.list_arcs(sentence, self.graph)
-        self.backward(self.forward())
+        if self.graph.size > DENSE * self.graph.states:
+            self.backward(self.bounded_forward())
+        else:
+            self.promise.assign(self.graph.states, 0)
+            self.backward(self.forward(-INFINITY))
         return self.cats.add_sentence(self.arcs, self.write_arcs())
 
     cdef inline double cross(self, const Option* option, int target, int* row) noexcept nogil:
@@ -95,37 +105,78 @@ cdef class _Tagger:
             row[0] = self.hmm.start
         return weight
 
-    cdef int forward(self) except -1 nogil:
-        cdef int state, at, node, index, row, count = 1, source, first, last
+    cdef int find_promises(self) except -1 nogil:
+        """For each state, the best score from there to the end if transitions were free."""
+        cdef int at, index
+        cdef double onward
+        cdef Arc arc
+        self.promise.assign(self.graph.states, -INFINITY)
+        self.promise[self.graph.states - 1] = 0
+        for at in range(self.graph.size - 1, -1, -1):
+            arc = self.graph.arcs[at]
+            onward = self.scale * arc.weight + self.promise[arc.target]
+            for index in range(self.options.arc_options[at].start, self.options.arc_options[at].end):
+                self.promise[arc.source] = max(self.promise[arc.source], onward + self.options.rows[index].emission)
+        return 0
+
+    cdef int bounded_forward(self) except -1 nogil:
+        """Lower the floor until a path gets through. Its score then tells how low the floor must be."""
+        self.find_promises()
+        cdef double gap = FIRST_GAP, floor = self.promise[0] - gap, needed
+        cdef int count
+        while True:
+            count = self.forward(floor - 1e-6 * (1 + fabs(floor)))  # far more than rounding can account for
+            if count > self.node_start[self.graph.states - 1]:
+                needed = beam_floor(self.nodes[count - 1].forward, self.beam)
+                if not needed < floor:
+                    return count
+                floor = needed
+            else:
+                gap *= 2
+                floor = self.promise[0] - gap
+
+    cdef int forward(self, double floor) except -1 nogil:
+        """Make the nodes through which a path may score `floor`. Returns their number."""
+        cdef int state, at, node, index, row, count = 1, source, first, last, target, is_new
         cdef Run run
         cdef int* node_of_row = self.node_of_row.data()
-        cdef double score, constant
+        cdef double score, constant, best, least
         cdef const Option* option
-        cdef Node* nodes
-        self.room(1)[0] = Node(0, -INFINITY, self.hmm.start, NONE)
+        cdef Node* nodes = self.room(1)
+        nodes[0] = Node(0, -INFINITY, self.hmm.start, NONE)
         self.node_start.resize(self.graph.states + 1)
         self.node_start[0], self.node_start[1] = 0, 1
+        self.best_forward.resize(self.graph.states)
+        self.best_forward[0] = 0
         for state in range(1, self.graph.states):
-            at = self.options.last_into[state]
+            at, best = self.options.last_into[state], -INFINITY
+            least = floor - self.promise[state]
             while at != NONE:
                 source, run = self.graph.arcs[at].source, self.options.arc_options[at]
                 first, last = self.node_start[source], self.node_start[source + 1]
                 nodes = self.room(count + <size_t>(last - first) * (run.end - run.start))
-                for index in range(run.start, run.end):
+                for index in range(run.start, run.end if last > first else 0):
                     option = &self.options.rows[index]
                     constant = self.scale * self.graph.arcs[at].weight + option.emission
+                    if self.best_forward[source] + constant < least:
+                        continue
                     for node in range(first, last):
+                        if nodes[node].forward + constant < least:
+                            continue
                         row = nodes[node].row
                         score = nodes[node].forward + (constant + self.cross(option, state, &row))
-                        if node_of_row[row] == NONE:
-                            node_of_row[row] = count
-                            nodes[count] = Node(score, -INFINITY, row, NONE)
-                            count += 1
-                        elif score > nodes[node_of_row[row]].forward:
-                            nodes[node_of_row[row]].forward = score
+                        # No branch depends on the model's tables, so the processor waits for several cells at once.
+                        nodes[count].forward, nodes[count].row = -INFINITY, row
+                        is_new = node_of_row[row] == NONE
+                        target = node_of_row[row] + is_new * (count - NONE)
+                        node_of_row[row] = target
+                        count += is_new
+                        nodes[target].forward = max(nodes[target].forward, score)
+                        best = max(best, score)
                 at = self.options.previous_into[at]
-            self.node_start[state + 1] = count
-            self.release_rows(state)
+            self.node_start[state + 1], self.best_forward[state] = count, best
+            for node in range(self.node_start[state], count):
+                nodes[node].backward, nodes[node].number, node_of_row[nodes[node].row] = -INFINITY, NONE, NONE
         return count
 
     cdef inline Node* room(self, size_t count) except NULL nogil:
@@ -161,8 +212,10 @@ cdef class _Tagger:
                 for index in range(run.start, run.end):
                     option = &self.options.rows[index]
                     constant = self.scale * self.graph.arcs[at].weight + option.emission
+                    if self.best_forward[source] + constant + onward < floor:  # transitions only lower a score
+                        continue
                     for node in range(self.node_start[source], self.node_start[source + 1]):
-                        if nodes[node].forward + constant + onward < floor:  # transitions only lower a score
+                        if nodes[node].forward + constant + onward < floor:
                             continue
                         row = nodes[node].row
                         weight = constant + self.cross(option, state, &row)

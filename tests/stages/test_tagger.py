@@ -102,6 +102,23 @@ def test_a_beam_keeps_every_close_path_and_no_useless_arc(arcs, beam):
     assert len(level.prune(beam=beam + 1e-6).arcs) == len(level.arcs)
 
 
+@given(st.lists(st.floats(-9, 0), min_size=15, max_size=15), SCALES, st.sampled_from([0.0, 2.0, 30.0]))
+def test_bounds_in_a_dense_lattice_lose_nothing(weights, scale, beam):
+    arcs = [(at // 5, at // 5 + 1, WORDS[at % 5], weight) for at, weight in enumerate(weights)]
+    expected, level = best_weights(all_taggings(arcs, scale)), tagged(arcs, beam=beam, input_scale=scale)
+    floor, found = max(expected.values()) - beam, best_weights(paths(labelled(level, pair)))
+    close = {tags: weight for tags, weight in expected.items() if weight >= floor}
+    assert {tags: found.get(tags) for tags in close} == pytest.approx(close)
+
+
+def test_what_is_kept_about_words_does_not_reach_the_next_document():
+    text = "Pierre porte la pierre . La Porte ferme"
+    first = paths(labelled(level_after(Tagger(caseless=False), text, "morpho"), pair))
+    level_after(Tagger(caseless=True), text, "morpho")
+    for _ in range(2):
+        assert paths(labelled(level_after(Tagger(caseless=False), text, "morpho"), pair)) == first
+
+
 def test_close_alternatives_are_kept_by_default():
     words = "la petite brise la glace"
     assert 1 < tagged(words).count_paths() < tagged(words, nbest=-1).count_paths()

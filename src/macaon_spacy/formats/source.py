@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain, groupby
+from itertools import chain, groupby, islice
 from math import log, nan
 from typing import IO, NamedTuple
 
@@ -81,7 +81,8 @@ class Source:
 
     def mostly(self, pattern: str, comment: str | None = None) -> bool:
         """Whether the first lines have this shape. A few may not: a damaged file must still reach its reader."""
-        lines = [line[:2000] for line in self.head_lines if not (comment and line.startswith(comment))][:20]
+        kept = (line[:2000] for line in self.head_lines if not (comment and line.startswith(comment)))
+        lines = list(islice(kept, 20))
         return 2 * sum(bool(re.fullmatch(pattern, line, re.ASCII)) for line in lines) > len(lines)
 
 

@@ -122,12 +122,13 @@ def word_level(automaton: Automaton, words: Sequence[Word], times: Rows | None, 
     arcs = automaton.arcs.copy()
     spoken = np.flatnonzero(arcs["segment"] != NONE)
     numbers = arcs["segment"][spoken]
-    spans = np.full((len(spoken), 2), nan) if times is None else times[arcs["note"][spoken]]
-    states = np.stack([arcs["source"][spoken], arcs["target"][spoken]], axis=1)
-    places = np.where(np.isnan(spans).any(axis=1, keepdims=True), -1.0 - states, spans)
-    order = np.lexsort((numbers, places[:, 1], places[:, 0]))
+    spans = np.full((len(spoken), 2), nan) if times is None else times.take(arcs["note"][spoken], axis=0)
+    is_untimed = np.isnan(spans[:, 0]) | np.isnan(spans[:, 1])
+    starts = np.where(is_untimed, -1.0 - arcs["source"][spoken], spans[:, 0])
+    ends = np.where(is_untimed, -1.0 - arcs["target"][spoken], spans[:, 1])
+    order = np.lexsort((numbers, ends, starts))
     is_new = np.ones(len(order), bool)
-    is_new[1:] = (np.diff(numbers[order]) != 0) | (np.diff(places[order], axis=0) != 0).any(axis=1)
+    is_new[1:] = (np.diff(numbers[order]) != 0) | (np.diff(starts[order]) != 0) | (np.diff(ends[order]) != 0)
     arcs["segment"][spoken[order]] = np.cumsum(is_new) - 1
     if not keep_notes:
         arcs["note"] = NONE
