@@ -19,6 +19,9 @@ from .trellis cimport Trellis
 
 cdef enum:
     PRECEDENCE = 1000  # of the tagger's weights over those of agreement
+    MAX_KEPT = 100_000  # choices and edges in a workspace that is kept for the next call
+
+cdef list workspaces = []  # not in use; a call takes one, so threads never share it
 
 
 @cython.final
@@ -78,14 +81,14 @@ def analyse(Level cats not None, Lexicon lexicon not None, Agreement agreement n
     require_rank(cats, MORPHO)
     require_rank(cats.below, LEX)
     agreement.table.require(lexicon.classes == agreement.classes, "classes")
-    cdef _Analyser analyser = _Analyser()
+    cdef _Analyser analyser = workspaces.pop() if workspaces else _Analyser()
     cdef int sentence
     analyser.cats, analyser.units, analyser.lexicon, analyser.agreement = cats, cats.below, lexicon, agreement
-    analyser.result, analyser.trellis = level_over(cats.below, MORPHO, cats.strings), Trellis()
-    analyser.feats_names.assign(lexicon.features.size, <int>NONE)
+    analyser.result = level_over(cats.below, MORPHO, cats.strings)
+    fill_none(analyser.feats_names, lexicon.features.size)
     analyser.has_analyses = cats.lexicon_checksum == lexicon.table.checksum
-    analyser.remembered.reserve(512)
-    analyser.memories.reserve(256)
+    analyser.remembered.clear()
+    analyser.memories.clear()
     fill_none(analyser.last_memory, cats.below.strings.size)
     analyser.no_feats = analyser.result.strings.add("")
     cdef Level result = analyser.result
@@ -96,6 +99,9 @@ def analyse(Level cats not None, Lexicon lexicon not None, Agreement agreement n
         for sentence in range(<int>cats.sentences.size()):
             analyser.add_sentence(sentence)
     result.inside, result.choice, result.leaves = cats.inside, cats.choice, cats.leaves
+    analyser.cats = analyser.units = analyser.result = analyser.lexicon = analyser.agreement = None
+    if analyser.remembered.capacity() + analyser.choices.capacity() + analyser.trellis.edges.capacity() < MAX_KEPT:
+        workspaces.append(analyser)
     return result
 
 
@@ -114,6 +120,9 @@ cdef class _Analyser:
     cdef bint has_analyses
     cdef Text form  # the last word looked up, with its lower case in `key`
     cdef string key, lemma
+
+    def __cinit__(self):
+        self.trellis = Trellis()
 
     cdef int add_sentence(self, int sentence) except -1 nogil:
         cdef int first = self.cats.sentences[sentence].segment_start, last = self.cats.sentences[sentence].segment_end
@@ -316,7 +325,7 @@ cdef class _Analyser:
 
     cdef int write_slot(self, int first, int last) except -1 nogil:
         cdef int at, unsorted
-        cdef double total = 0
+        cdef double total = 1  # that of the best
         if last - first == 1:
             self.choices[first].reading.weight = 0
             append(self.result.readings, self.choices[first].reading)
@@ -329,9 +338,10 @@ cdef class _Analyser:
             while at > first and self.choices[at].best > self.choices[at - 1].best:
                 self.choices[at], self.choices[at - 1] = self.choices[at - 1], self.choices[at]
                 at -= 1
-        for at in range(first, last):
+        for at in range(first + 1, last):
             total += exp(self.choices[at].best - self.choices[first].best)
+        total = log(total)
         for at in range(first, last):
-            self.choices[at].reading.weight = self.choices[at].best - self.choices[first].best - log(total)
+            self.choices[at].reading.weight = self.choices[at].best - self.choices[first].best - total
             append(self.result.readings, self.choices[at].reading)
         return 0

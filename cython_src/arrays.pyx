@@ -1,6 +1,6 @@
 """Between numpy arrays and C pointers, without compiling against numpy."""
 
-from cpython.buffer cimport PyBuffer_FillInfo
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer
 
 import numpy as np
 
@@ -20,7 +20,11 @@ cdef const void* address(array) except? NULL:
     """Valid for as long as the caller keeps `array`."""
     if not array.flags.c_contiguous:
         raise TypeError("a kernel needs a contiguous array")
-    return <const void*><size_t>array.__array_interface__["data"][0]
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    cdef const void* data = view.buf
+    PyBuffer_Release(&view)
+    return data
 
 
 cdef object borrowed(owner, const void* data, size_t size, dtype):

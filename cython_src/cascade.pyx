@@ -23,6 +23,9 @@ cdef enum:
     # Past this many words, only the best open chunk at a node goes on. Otherwise a long run of words
     # that could each start or continue a chunk would give a chunk for every pair of positions.
     LONG_CHUNK = 24
+    MAX_KEPT = 100_000  # items, ways and edges in a workspace that is kept for the next call
+
+cdef list workspaces = []  # not in use; a call takes one, so threads never share it
 
 
 @cython.final
@@ -68,21 +71,27 @@ cdef class Cascade:
     def chunk(self, Level cats not None):
         """The syntactic level. What no rule takes becomes a chunk "O", so that paths stay complete."""
         require_rank(cats, MORPHO)
-        cdef _Chunker chunker = _Chunker()
-        cdef int sentence
-        chunker.grammar, chunker.cats, chunker.trellis = self, cats, Trellis()
+        cdef _Chunker chunker = workspaces.pop() if workspaces else _Chunker()
+        cdef int sentence, label
+        chunker.grammar, chunker.cats = self, cats
+        chunker.label_names.clear()
+        chunker.known_item.clear()
         chunker.chunks, chunker.known = level_over(cats, SYNT), Strings()
         chunker.chunks.reserve(cats.segments.size(), 3 * cats.segments.size() // 2, 0)
         chunker.chunk_type, chunker.part_type = chunker.chunks.strings.add("chunk"), chunker.chunks.strings.add("part")
         chunker.outside_label = chunker.chunks.strings.add("O")
-        for label in self.labels:
-            chunker.label_names.push_back(chunker.chunks.strings.add(label))
+        for label in range(self.labels.size):
+            chunker.label_names.push_back(chunker.chunks.strings.adopt(self.labels, label))
         with nogil:
             fill_none(chunker.tag_numbers, cats.strings.size)
             fill_none(chunker.word_numbers, cats.strings.size)
             for sentence in range(<int>cats.sentences.size()):
                 chunker.add_sentence(sentence)
-        return chunker.chunks.seal()
+        cdef Level chunks = chunker.chunks
+        chunker.grammar = chunker.cats = chunker.chunks = chunker.known = None
+        if chunker.items.capacity() + chunker.ways.capacity() + chunker.trellis.edges.capacity() < MAX_KEPT:
+            workspaces.append(chunker)
+        return chunks.seal()
 
 
 cdef struct Item:  # what an arc carries between layers: a tagged word or a chunk
@@ -134,6 +143,9 @@ cdef class _Chunker:
     cdef vector[int] known_item
     cdef string key
     cdef int sentence, start_state
+
+    def __cinit__(self):
+        self.trellis = Trellis()
 
     cdef int add_sentence(self, int sentence) except -1 nogil:
         cdef Graph graph = self.cats.graph(sentence)

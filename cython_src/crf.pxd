@@ -10,7 +10,15 @@ cdef packed struct Piece:  # some words, as one unit
 
 cdef struct Slot:
     int key
-    int start
+    int value
+
+cdef struct Block:  # some words of one sentence
+    const int* cells  # column by word
+    size_t size  # of a column
+    int first  # the sentence
+    int last
+    int start  # the words
+    int count
 
 
 @cython.final
@@ -21,16 +29,18 @@ cdef class Crf:
     cdef const int* template_start
     cdef const int* template_column
     cdef const short* template_offset
-    # The features, laid out again so that one takes two reads from memory: an open-addressing index, whose
-    # slots point to runs of `weights`. A weight holds its label in its low byte, and the last of a run is marked.
+    # The features, laid out again in an open-addressing index. Most have one weight, which their slot holds with its
+    # label in the low byte. The others have a row of `weights`, with a cell for every label.
     cdef vector[Slot] slots
-    cdef vector[int] weights
+    cdef vector[short] weights
+    cdef int stride
     cdef const int* continuation  # by label: the one that goes on with its unit, or NONE
     # Label by label, with one more for the edge of the sentence.
     cdef vector[double] transition
     cdef vector[double] promise  # by label: its best transitions in and out
 
     cdef int index_features(self) except -1
+    cdef void find_keys(self, int template, Block block, int* keys) noexcept nogil
     cdef void add_weights(self, int* keys, int count, int* sums) noexcept nogil
 
 

@@ -23,25 +23,27 @@ cdef enum:
     ABSENT = 0  # as the value of a template's first column: it gives no feature
     BEFORE = 1  # the value of every column outside the sentence
     AFTER = 2
-    LAST = 0x100
+    HAS_ROW = 0x100  # in a slot, whose higher bits then number the row
+    BLOCK = 64  # words whose features are looked up together
     LONGEST_RIVAL = 32  # words in a unit that is not on the best path, which keeps decoding linear
 
 
-cdef inline int feature_key(
-    Crf crf, int template, const int* cells, size_t size, int place, int first, int last
-) noexcept nogil:
+cdef inline uint64_t mixed(uint64_t key, unsigned int value) noexcept nogil:
     """Part of the model format."""
-    cdef uint64_t key = template + 1
-    cdef int at, word, value
-    for at in range(crf.template_start[template], crf.template_start[template + 1]):
-        word = place + crf.template_offset[at]
-        value = BEFORE if word < first else AFTER
-        if first <= word < last:
-            value = cells[size * crf.template_column[at] + word]
-        if value == ABSENT and at == crf.template_start[template]:
-            return NONE
-        key = (key ^ key >> 29 ^ <uint64_t><unsigned int>value << 8) * 0x9E3779B97F4A7C15ULL
-    return key >> 33
+    return (key ^ key >> 29 ^ <uint64_t>value << 8) * 0x9E3779B97F4A7C15ULL
+
+
+cdef vector[Block] blocks_of(columns, vector[int]& bounds) except *:
+    cdef const int* cells = <const int*>address(columns)
+    cdef vector[Block] blocks
+    cdef int sentence, start, last, count
+    for sentence in range(1, <int>bounds.size()):
+        start, last = bounds[sentence - 1], bounds[sentence]
+        while start < last:
+            count = min(<int>BLOCK, last - start)
+            append(blocks, Block(cells, bounds.back(), bounds[sentence - 1], last, start, count))
+            start += count
+    return blocks
 
 
 @cython.final
@@ -65,58 +67,60 @@ cdef class Crf:
         keys, values = self.table.indices("key", 2**31), self.table.values("weight", "i2")
         starts = self.table.offsets("weight_start", len(values), len(keys))
         self.table.require((np.diff(starts) > 0).all() and (np.diff(keys) > 0).all(), "weight_start")
-        weights = values.astype("i4") * 2**16 + self.table.indices("weight_label", self.labels, len(values), kind="u1")
-        weights[starts[1:] - 1] += LAST
+        labels, sizes = self.table.indices("weight_label", self.labels, len(values), kind="u1"), np.diff(starts)
+        has_row = sizes > 1
+        rows = np.cumsum(has_row, dtype="i4") - 1
+        self.table.require(has_row.sum() < 2**22, "weight_start")
+        self.stride = (self.labels + 7) // 8 * 8
+        weights, is_in_row = np.zeros((has_row.sum(), self.stride), "i2"), has_row.repeat(sizes)
+        weights[rows.repeat(sizes)[is_in_row], labels[is_in_row]] = values[is_in_row]
+        held = np.where(has_row, rows << 9 | <int>HAS_ROW, (values.astype("i4") << 16 | labels)[starts[:len(keys)]])
         cdef const int* key = <const int*>address(keys)
-        cdef const int* start = <const int*>address(starts)
-        cdef const int* weight = <const int*>address(weights)
+        cdef const int* value = <const int*>address(held)
+        cdef const short* weight = <const short*>address(weights)
         cdef size_t at, place, size = 2 ** (2 * len(keys) + 1).bit_length()
-        self.weights.assign(weight, weight + <size_t>len(weights))
-        self.slots.assign(size, Slot(NONE, NONE))
+        self.weights.assign(weight, weight + <size_t>weights.size)
+        self.slots.assign(size, Slot(NONE, 0))
         for at in range(len(keys)):
             place = key[at] & size - 1
             while self.slots[place].key != NONE:
                 place = place + 1 & size - 1
-            self.slots[place] = Slot(key[at], start[at])
+            self.slots[place] = Slot(key[at], value[at])
         return 0
 
     def keys(self, columns, vector[int] bounds):
         """For training: each word's feature under each template, or NONE."""
         columns = self._checked(columns, bounds)
-        cdef const int* cells = <const int*>address(columns)
-        cdef vector[int] keys
-        cdef size_t size = bounds.back()
-        cdef int sentence, place, template, first, last
-        for sentence in range(1, <int>bounds.size()):
-            first, last = bounds[sentence - 1], bounds[sentence]
-            for place in range(first, last):
-                for template in range(self.templates):
-                    keys.push_back(feature_key(self, template, cells, size, place, first, last))
-        return copied(keys.data(), keys.size() * 4, "i4").reshape(size, self.templates)
+        result = np.empty((self.templates, bounds.back()), "i4")
+        cdef int* keys = <int*>address(result)
+        cdef vector[Block] blocks = blocks_of(columns, bounds)
+        cdef Block block
+        cdef int template
+        for block in blocks:
+            for template in range(self.templates):
+                self.find_keys(template, block, keys + template * block.size + block.start)
+        return result.T.copy()
 
     def scores(self, columns, vector[int] bounds):
         """Word by label: the sum of the weights of the word's features."""
         columns = self._checked(columns, bounds)
-        cdef size_t size = bounds.back()
-        result = np.empty((size, self.labels))
-        cdef const int* cells = <const int*>address(columns)
+        result = np.empty((bounds.back(), self.labels))
         cdef double* scores = <double*>address(result)
-        cdef int sentence, place, template, key, count, first, last, label
+        cdef vector[Block] blocks = blocks_of(columns, bounds)
+        cdef Block block
+        cdef int template, word, label
         cdef vector[int] keys, sums
-        keys.resize(self.templates + 1)
+        keys.resize(self.templates * BLOCK)
         with nogil:
-            for sentence in range(1, <int>bounds.size()):
-                first, last = bounds[sentence - 1], bounds[sentence]
-                for place in range(first, last):
-                    count = 0
-                    for template in range(self.templates):
-                        key = keys[count] = feature_key(self, template, cells, size, place, first, last)
-                        prefetch(&self.slots[key & self.slots.size() - 1])
-                        count += key != NONE
-                    sums.assign(self.labels, 0)
-                    self.add_weights(keys.data(), count, sums.data())
+            for block in blocks:
+                sums.assign(block.count * self.stride, 0)
+                for template in range(self.templates):
+                    self.find_keys(template, block, &keys[template * block.count])
+                self.add_weights(keys.data(), block.count, sums.data())
+                for word in range(block.count):
                     for label in range(self.labels):
-                        scores[<size_t>place * self.labels + label] = UNIT * sums[label]
+                        scores[label] = UNIT * sums[word * self.stride + label]
+                    scores += self.labels
         return result
 
     def _checked(self, columns, bounds):
@@ -124,25 +128,54 @@ cdef class Crf:
             raise ValueError("the sentences must share out the rows, which must have the model's columns")
         return np.ascontiguousarray(columns.T, "i4")
 
+    cdef void find_keys(self, int template, Block block, int* keys) noexcept nogil:
+        """Each word's feature under one template, or NONE. Their slots are asked of memory meanwhile."""
+        cdef uint64_t hashes[<int>BLOCK]
+        cdef int at, word, shift, inside, beyond
+        cdef const int* column
+        for word in range(block.count):
+            hashes[word], keys[word] = template + 1, 0
+        for at in range(self.template_start[template], self.template_start[template + 1]):
+            column, shift = block.cells + block.size * self.template_column[at], block.start + self.template_offset[at]
+            inside = min(max(block.first - shift, 0), block.count)
+            beyond = min(max(block.last - shift, 0), block.count)
+            for word in range(inside):
+                hashes[word] = mixed(hashes[word], BEFORE)
+            for word in range(inside, beyond):
+                hashes[word] = mixed(hashes[word], column[shift + word])
+            for word in range(beyond, block.count):
+                hashes[word] = mixed(hashes[word], AFTER)
+            if at == self.template_start[template]:
+                for word in range(inside, beyond):
+                    keys[word] = NONE * (column[shift + word] == ABSENT)
+        for word in range(block.count):
+            keys[word] |= <int>(hashes[word] >> 33)
+            prefetch(&self.slots[keys[word] & self.slots.size() - 1])
+
     cdef void add_weights(self, int* keys, int count, int* sums) noexcept nogil:
-        """All the runs are asked of memory before the first is read. `keys` is overwritten."""
+        """`keys`, template by word, is overwritten. All the rows are asked of memory before the first is read."""
         cdef size_t place, mask = self.slots.size() - 1
-        cdef int at, found = 0
-        cdef const int* weight
-        for at in range(count):
-            place = keys[at] & mask
-            while self.slots[place].key != keys[at] and self.slots[place].key != NONE:
-                place = place + 1 & mask
-            keys[found] = self.slots[place].start
-            prefetch(self.weights.data() + max(keys[found], 0))
-            found += keys[found] != NONE
-        for at in range(found):
-            weight = self.weights.data() + keys[at]
-            while True:
-                sums[weight[0] & 0xFF] += weight[0] >> 16
-                if weight[0] & LAST:
-                    break
-                weight += 1
+        cdef const Slot* slots = self.slots.data()
+        cdef int template, word, at, key, value, has_row, rows = 0, stride = self.stride
+        cdef const short* weights = self.weights.data()
+        cdef const short* row
+        cdef int* total
+        for template in range(self.templates):
+            for word in range(count):
+                key = keys[template * count + word]
+                place = key & mask
+                while slots[place].key != key and slots[place].key != NONE:
+                    place = place + 1 & mask
+                value = slots[place].value
+                has_row = value & HAS_ROW != 0
+                sums[word * stride + (value & 0xFF)] += (value >> 16) * (1 - has_row)
+                prefetch(weights + <size_t>(value >> 9) * has_row * stride)
+                keys[rows] = (value >> 9) * BLOCK + word
+                rows += has_row
+        for at in range(rows):
+            row, total = weights + <size_t>(keys[at] // BLOCK) * stride, sums + keys[at] % BLOCK * stride
+            for word in range(stride & ~7):  # it is a multiple of 8; saying so spares the compiler a remainder
+                total[word] += row[word]
 
     def decode(self, scores, double beam, bounds=None):
         """An automaton of the units within `beam`, and the (start, end, label) of its segments.

@@ -37,8 +37,10 @@ cdef class Hypotheses:
         self.cats, self.units, self.atoms, self.tag_count = cats, cats.below, cats.below.below, len(tags)
         fill_none(self.tag_number, cats.strings.size + 1)
         for number, tag in enumerate(tags):
-            if cats.strings.index(tag) != NONE:
-                self.tag_number[cats.strings.index(tag) + 1] = number
+            if (name := cats.strings.index(tag)) != NONE:
+                self.tag_number[name + 1] = number
+        self._words.reserve(min(self.atoms.segments.size() * 3 // 2, <size_t>4096))
+        self._shares.reserve(self._words.capacity() * self.tag_count)
         for sentence in range(<int>cats.sentences.size()):
             self.add_sentence(sentence, count, beam)
 
@@ -79,13 +81,14 @@ cdef class Hypotheses:
         cdef int first_atom = self.atoms.sentences[sentence].segment_start
         cdef Automaton automaton = automaton_of(arcs, states, 0, self.cats.sentences[sentence].states - 1)
         cdef Graph graph = automaton.graph()
-        posteriors, labels = arc_posteriors(automaton), np.full(graph.size, NONE, "i4")
+        posteriors, labels = arc_posteriors(automaton), np.empty(graph.size, "i4")
         cdef const double* posterior = <const double*>address(posteriors)
         cdef int* label = <int*>address(labels)
         cdef Word word
         fill_none(self.place, 3 * <size_t>(self.atoms.sentences[sentence].segment_end - first_atom))
         self.mass.clear()
         for at in range(graph.size):
+            label[at] = NONE
             if graph.arcs[at].segment != NONE:
                 word = self.items[graph.arcs[at].segment]
                 slot = 3 * (word.atom - first_atom) + word.part
@@ -164,6 +167,7 @@ cdef class Hypotheses:
         cdef int at, tag, first = self._words.size(), first_atom = self.atoms.sentences[sentence].segment_start
         cdef double weight = 0, total
         cdef const double* mass
+        cdef double* shares
         cdef Word word
         for at in path:
             weight += arcs[at].weight
@@ -174,7 +178,12 @@ cdef class Hypotheses:
                 total = 0
                 for tag in range(self.tag_count):
                     total += mass[tag]
-                for tag in range(self.tag_count):
-                    self._shares.push_back(mass[tag] / total if total > 0 else tag == word.tag)
+                self._shares.resize(self._shares.size() + self.tag_count)
+                shares = self._shares.data() + self._shares.size() - self.tag_count
+                if total > 0:
+                    for tag in range(self.tag_count):
+                        shares[tag] = mass[tag] / total
+                elif word.tag != NONE:
+                    shares[word.tag] = 1
         append(self._sequences, Hypothesis(weight, sentence, first, self._words.size()))
         return 0

@@ -195,27 +195,34 @@ cdef class Level:
         """Find each segment's best sequence. The first of equals wins."""
         cdef size_t index, count = self.segments.size()
         cdef int sequence, at
-        cdef double weight, leaves
-        cdef Element element
-        cdef Sequence empty
-        empty.start = empty.end = 0
+        cdef double weight, leaves, best, most
+        cdef Sequence chosen
+        cdef const Segment* segment
+        cdef const Element* element
+        cdef const double* inside_at[<int>RANKS]
+        cdef const double* leaves_at[<int>RANKS]
         self.inside.assign(count, 0)
         self.leaves.assign(count, 1)
-        self.choice.assign(count, empty)
-        for index in range(count):
-            if self.segments[index].sequence_end > self.segments[index].sequence_start:
-                self.inside[index] = -INFINITY
-            for sequence in range(self.segments[index].sequence_start, self.segments[index].sequence_end):
+        self.choice.resize(count)
+        for at in range(RANKS):
+            if self.ranks[at] != NULL:
+                inside_at[at] = (<Level>self.ranks[at]).inside.data()
+                leaves_at[at] = (<Level>self.ranks[at]).leaves.data()
+        for index in range(0 if self.sequences.empty() else count):
+            segment, most, chosen = &self.segments[index], 1, Sequence(0, 0)
+            best = -INFINITY if segment.sequence_end > segment.sequence_start else 0
+            for sequence in range(segment.sequence_start, segment.sequence_end):
                 weight = leaves = 0
                 for at in range(self.sequences[sequence].start, self.sequences[sequence].end):
-                    element = self.elements[at]
-                    weight += element.weight + (<Level>self.ranks[element.rank]).inside[element.segment]
-                    leaves += (<Level>self.ranks[element.rank]).leaves[element.segment]
-                self.leaves[index] = max(self.leaves[index], leaves)
-                if weight > self.inside[index]:
-                    self.inside[index], self.choice[index] = weight, self.sequences[sequence]
-            if self.leaves[index] > MAX_LEAVES:
+                    element = &self.elements[at]
+                    weight += element.weight + inside_at[element.rank][element.segment]
+                    leaves += leaves_at[element.rank][element.segment]
+                most = max(most, leaves)
+                if weight > best:
+                    best, chosen = weight, self.sequences[sequence]
+            if most > MAX_LEAVES:
                 raise MacaonError(f"a segment stands for over {MAX_LEAVES:,.0f} tokens; check what it dominates")
+            self.inside[index], self.leaves[index], self.choice[index] = best, most, chosen
         return self
 
     cdef Graph graph(self, int sentence) noexcept nogil:

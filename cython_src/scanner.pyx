@@ -9,7 +9,7 @@ cimport cython
 from cpython.unicode cimport PyUnicode_AsUCS4
 from libcpp.vector cimport vector
 
-from .arrays cimport address
+from .arrays cimport address, copied
 from .graph cimport Arc, add_arc
 from .level cimport PRELEX, Level, level_over
 from .strings cimport NONE, Strings, Text, encode, fill_none
@@ -91,6 +91,24 @@ cdef class Scanner:
             for match in found
         ]
 
+    def tokens(self, str text not None):
+        """The forms of `matches`; their starts; and whether each follows a space and opens with no small letter."""
+        cdef _Scan scan = _Scan(self, text)
+        cdef vector[long long] starts
+        cdef vector[char] stands_out
+        cdef bint is_apart
+        cdef list forms = []
+        scan.limit = scan.text.size()
+        cdef int start = scan.skip_spaces(0)
+        while start < scan.limit:
+            scan.match(start)
+            starts.push_back(start)
+            is_apart = start > 0 and Py_UNICODE_ISSPACE(scan.text[start - 1]) and not text[start].islower()
+            stands_out.push_back(is_apart)
+            forms.append(text[start:scan.found[0].cut])
+            start = scan.skip_spaces(scan.found[0].cut)
+        return forms, copied(starts.data(), starts.size() * 8, "i8"), copied(stands_out.data(), stands_out.size(), "?")
+
     def cuts(self, str text not None, str label not None):
         """Where the text goes on after each match of a rule with this label."""
         cdef _Scan scan = _Scan(self, text)
@@ -118,9 +136,10 @@ cdef class Scanner:
                 raise ValueError("sentence bounds must rise within the text")
         scan.origin.swap(origin)
         level.reserve(len(text) // 4, 0, 0)
+        scan.arcs.reserve(128)
         scan.atom_type, scan.unmatched_type = level.strings.add("atome"), level.strings.add("symbol")
-        for label in self.labels:
-            scan.types.push_back(level.strings.add(label))
+        for at in range(self.labels.size):
+            scan.types.push_back(level.strings.adopt(self.labels, at))
         with nogil:
             for at in range(1, <int>bounds.size()):
                 scan.add_sentence(level, bounds[at - 1], bounds[at])

@@ -195,17 +195,18 @@ cdef inline int append_character(string& output, unsigned int character) except 
     return 0
 
 
+# The bytes of small letters and signs in ASCII, and of the letters from à to ÿ. Most words have no others.
+cdef uint8_t is_small[256]
+is_small[:] = [byte < 0x80 and not 0x41 <= byte <= 0x5A or 0xA0 <= byte < 0xC0 or byte == 0xC3 for byte in range(256)]
+
+
 cdef int append_lower(string& output, Text text) except -1 nogil:
     """Append `text` in lower case, and return the Case that it had."""
-    cdef const uint8_t* byte = <const uint8_t*>text.data
-    cdef const uint8_t* end = byte + text.size
-    while byte < end:  # most words are in lower case already, and in ASCII or with the accents from à to ÿ
-        if byte[0] < 0x80 and not c"A" <= byte[0] <= c"Z":
-            byte += 1
-        elif byte[0] == 0xC3 and byte + 1 < end and byte[1] >= 0xA0:
-            byte += 2
-        else:
-            return append_lowered(output, text)
+    cdef int at, all_small = True
+    for at in range(text.size):
+        all_small &= is_small[<uint8_t>text.data[at]]
+    if not all_small:
+        return append_lowered(output, text)
     output.append(text.data, text.size)
     return LOWER
 

@@ -1,7 +1,5 @@
 """Sentence ends that have no punctuation, such as that of a headline run into its article."""
 
-import re
-from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +11,7 @@ from macaon_spacy.lattice.validation import Rows
 from macaon_spacy.model.folder import Resource
 
 START = "start"
-_VERBS = np.array([code("VERB"), code("AUX")])
-_OPENING = re.compile(r"\s(?=[^\sa-z])")
+_VERB, _AUXILIARY = code("VERB"), code("AUX")
 _FAR = 12
 _RULED_OUT = -1000.0
 
@@ -30,20 +27,19 @@ class Tokens(NamedTuple):
 
 
 def tokens_of(text: str, cuts: list[int], scanner: Scanner, words: WordColumns) -> Tokens:
-    matches = scanner.matches(text)
-    forms, starts = [text[start:end] for _, start, end in matches], [start for _, start, _ in matches]
-    bounds = sorted({0, *(bisect_left(starts, cut) for cut in cuts), len(forms)})
-    (columns, _), offsets, places = word_view(words, forms), np.array(starts, int), np.arange(len(forms))
-    firsts, lasts = (np.repeat(np.array(ends, int), np.diff(bounds)) for ends in (bounds[:-1], bounds[1:]))
-    verbs = np.append(0, np.cumsum(np.isin(columns["top"], _VERBS)))
+    forms, offsets, may_start = scanner.tokens(text)
+    bounds = sorted({0, *offsets.searchsorted(cuts).tolist(), len(forms)})
+    (columns, _), places, edges = word_view(words, forms), np.arange(len(forms)), np.array(bounds)
+    firsts, lasts = (ends.repeat(edges[1:] - edges[:-1]) for ends in (edges[:-1], edges[1:]))
+    verbs = np.zeros(len(forms) + 1, int)
+    verbs[1:] = ((columns["top"] == _VERB) | (columns["top"] == _AUXILIARY)).cumsum()
     counts = {
         "from_start": np.minimum(places - firsts, _FAR) // 2,
         "to_end": np.minimum(lasts - places, _FAR) // 3,
         "verbs_before": np.minimum(verbs[places] - verbs[firsts], 1),
         "verbs_after": np.minimum(verbs[lasts] - verbs[places], 1),
     }
-    may_start = np.isin(offsets, [match.end() for match in _OPENING.finditer(text) if not text[match.end()].islower()])
-    may_start &= places > firsts
+    may_start = may_start & (places > firsts)
     columns |= {name: values + 3 for name, values in counts.items()}
     return Tokens({**columns, "may_start": 3 * may_start}, bounds, offsets, may_start)
 

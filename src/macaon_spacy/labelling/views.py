@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from macaon_spacy._kernels.phrases import covering_column, shortest_path
+from macaon_spacy._kernels.runs import run_columns
 from macaon_spacy.labelling.phrases import PhraseList, phrase_columns
 from macaon_spacy.labelling.words import WORD_COLUMNS, WordColumns, code, stem
 from macaon_spacy.lattice.validation import Rows
@@ -13,11 +14,7 @@ from macaon_spacy.model.table import Table
 
 Columns = dict[str, Rows]
 _PATTERN_PHRASES = "pattern"
-_EDGE, _NOUN, _REACH = 1, code("NOUN"), 3
-_RUN_COLUMNS = (
-    *("role_elsewhere", "before_elsewhere", "opener_elsewhere"),
-    *("before_run", "after_run", "noun_before_run", "run_shape"),
-)
+_NOUN = code("NOUN")
 
 
 class Sentences(NamedTuple):
@@ -67,32 +64,5 @@ def compound_view(
 def entity_view(words: WordColumns, names: PhraseList, sentences: Sentences) -> Columns:
     (columns, lower), count = _tagged_view(words, sentences), len(sentences.forms)
     known = phrase_columns("name", shortest_path(names.matches(lower, sentences.bounds)), count)
-    return {**columns, **known, **_runs(sentences, columns["capital"], columns["lower"].tolist())}
-
-
-def _runs(sentences: Sentences, capitals: Rows, lower: list[int]) -> Columns:
-    """For a run of capitalised words: what is around it, here and where the text first gives the name in full."""
-    tags = sentences.tags.tolist()
-    forms, openings, places = sentences.forms, set(sentences.bounds), np.flatnonzero(capitals).tolist()
-    runs: list[list[int]] = []
-    for at in places:
-        if runs and runs[-1][-1] == at - 1 and at not in openings:
-            runs[-1].append(at)
-        else:
-            runs.append([at])
-    written, facts = set(forms), dict[str, tuple[int, int, int]]()
-    for run in sorted(runs, key=lambda run: (len(run) == 1, run[0] in openings)):
-        is_initial = run[0] in openings
-        opener, before = lower[run[0]], _EDGE if is_initial else lower[run[0] - 1]
-        for at in run:
-            role = 3 + (at == run[0]) + 2 * (at == run[-1]) + 4 * is_initial + 8 * (forms[at].lower() in written)
-            facts.setdefault(forms[at], (role, before, opener))
-    rows = []
-    for run in runs:
-        start, end = run[0], run[-1] + 1
-        noun = next((lower[at] for at in range(start - 1, max(-1, start - 1 - _REACH), -1) if tags[at] == _NOUN), _EDGE)
-        around = (_EDGE if start in openings else lower[start - 1], _EDGE if end in openings else lower[end], noun)
-        rows += [(*facts[forms[at]], *around, 3 + min(len(run), 4) + 5 * (at == start)) for at in run]
-    columns = np.zeros((len(forms), len(_RUN_COLUMNS)), "i4")
-    columns[places] = np.array(rows, "i4").reshape(-1, len(_RUN_COLUMNS))
-    return dict(zip(_RUN_COLUMNS, columns.T, strict=True))
+    runs = run_columns(sentences.forms, sentences.bounds, columns["capital"], columns["lower"], sentences.tags, _NOUN)
+    return {**columns, **known, **runs}

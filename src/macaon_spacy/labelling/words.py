@@ -30,6 +30,7 @@ def code(value: str) -> int:
     return (zlib.crc32(value.encode("utf-8", "surrogatepass")) >> 2) + 3 if value else 0
 
 
+@lru_cache(maxsize=100_000)
 def stem(word: bytes) -> bytes:
     """Less a plural mark or an apostrophe, so that a list of compounds finds their other forms."""
     return word.rstrip(b"sxe'") or word

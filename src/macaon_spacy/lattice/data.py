@@ -80,7 +80,14 @@ class LatticeData(NamedTuple):
 
     def stamped(self, module: str, **changes: Any) -> "LatticeData":
         seconds = os.environ.get("SOURCE_DATE_EPOCH") or int(time.time())
-        return self._replace(stamps=(*self.stamps, _stamp(module, seconds)), **changes)
+        fields = list(self)  # every stage comes here for every document, and `_replace` is slow
+        fields[_PLACES["stamps"]] = (*self.stamps, _stamp(module, seconds))
+        for name, value in changes.items():
+            fields[_PLACES[name]] = value
+        return tuple.__new__(LatticeData, fields)
+
+
+_PLACES = {name: place for place, name in enumerate(LatticeData._fields)}
 
 
 @lru_cache(maxsize=32)

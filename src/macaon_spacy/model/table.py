@@ -115,7 +115,7 @@ class Table:
 
     def texts(self, name: str) -> list[str]:
         texts = self.facts.get(name)
-        self.require(isinstance(texts, list) and all(isinstance(each, str) for each in texts), name)
+        self.require(isinstance(texts, list) and set(map(type, texts)) <= {str}, name)
         return list(self.facts[name])
 
     def values(self, name: str, kind: str, length: int | None = None) -> Rows:
