@@ -7,6 +7,7 @@ from pathlib import Path
 
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.training.build import PARTS, build
+from macaon_spacy.training.recipe import read_recipe
 
 HERE = Path(__file__).resolve().parent
 
@@ -14,6 +15,7 @@ HERE = Path(__file__).resolve().parent
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpora", type=Path, help="the folder of the treebanks and texts that recipe.toml lists")
+    parser.add_argument("--recipe", type=Path, default=HERE / "recipe.toml", help="with its grammars/ beside it")
     parser.add_argument("--output", type=Path, default=HERE / "fr")
     parser.add_argument("--downloads", type=Path, default=HERE.parent / "build" / "lexicons")
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS, help="build only these")
@@ -21,7 +23,7 @@ def main() -> None:
     logging.basicConfig(level=logging.INFO, format="%(relativeCreated)7d ms  %(message)s")
     gc.disable()  # millions of small tuples and no cycles: collecting them would double the time
     try:
-        build(HERE, arguments.corpora, arguments.downloads, arguments.output, arguments.parts)
+        build(read_recipe(arguments.recipe), arguments.corpora, arguments.output, arguments.parts, arguments.downloads)
     except MacaonError as error:
         parser.exit(1, f"{error}\n")
 

@@ -94,12 +94,12 @@ def build(folder):
     rows = re.sub(r"(\tla\t.*)\*\n(.*\tporte\t.*)\*", r"\g<1>1:NOUN|MWE|LEX\n\g<2>1", rows)
     (folder / "toy.cupt").write_text(rows)
     (folder / "toy.mrg").write_text(TREES * 5)
-    recipe["texts"] = ["toy.jsonl"]
+    recipe |= {"texts": ["toy.jsonl"], "grammars": [folder], "tags": []}
     recipe["contractions"] = {"du": recipe["contractions"]["du"]}
     entries = lefff() + list(sources.read_dela(DELA.encode()))
     frequencies = dict.fromkeys(("le", "chat", "porte", "lance", "mange"), 1e-4)
     spelling = SpellingSources(["lancer"], ["anti"], ["né"])
-    for name, resource in train(recipe, folder, folder, entries, frequencies, spelling).items():
+    for name, resource in train(recipe, folder, entries, frequencies, spelling).items():
         resource.table.save(folder / f"{name}.bin")
     for part, make in LATER_PARTS.items():
         for name, table in make(recipe | {part: recipe[part] | LATER[part]}, folder, folder).items():

@@ -1,11 +1,13 @@
 """A model is a folder of tables. Each is opened when first needed, once for the whole process."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from macaon_spacy.errors import MacaonError
 from macaon_spacy.model.table import Table
 
 # The name of each table: its kind, and the kernel that runs it.
@@ -63,8 +65,12 @@ def profile_names() -> list[str]:
     return sorted(path.stem for path in shipped("configs").glob("*.cfg"))
 
 
-def open_resource(folder: str | Path | None, name: str) -> Resource:
-    """The table of that name in `folder`, or in the shipped model."""
+def open_resource(folder: str | Path | Mapping[str, Resource] | None, name: str) -> Resource:
+    """The table of that name in `folder`, or in the shipped model. A trained component holds its folder in memory."""
+    if isinstance(folder, Mapping):
+        if name not in folder:
+            raise MacaonError(f"this component was saved without the table {name!r}; train it again")
+        return folder[name]
     path = (shipped("fr") if folder is None else Path(folder)) / f"{name}.bin"
     status = path.stat() if path.exists() else None
     return _open(path, name, status and (status.st_ino, status.st_mtime_ns, status.st_size))

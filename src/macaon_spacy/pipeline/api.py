@@ -10,14 +10,13 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 import macaon_spacy.pipeline.extensions  # noqa: F401
-from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.io import read_lattices, write_lattices
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.analysis import layout_of
 from macaon_spacy.lattice.data import LatticeData
-from macaon_spacy.lattice.lattice import Lattice
 from macaon_spacy.lattice.validation import SYNT
-from macaon_spacy.pipeline.binding import LATTICE_KEY, Binding
+from macaon_spacy.pipeline.binding import Binding
+from macaon_spacy.pipeline.freshness import whole_lattice
 from macaon_spacy.pipeline.getters import install_noun_chunks
 from macaon_spacy.pipeline.projection import LAYERS, Projector, found_layers
 from macaon_spacy.pipeline.tokenizer import TextTokenizer
@@ -63,7 +62,4 @@ def write(docs: Doc | Iterable[Doc], file: File, format: str | None = None, **op
 
 
 def lattice_of(doc: Doc) -> LatticeData:
-    lattice = doc.user_data.get(LATTICE_KEY) if isinstance(doc, Doc) else None
-    if not isinstance(lattice, Lattice):
-        raise MacaonError("only a Doc that has a lattice can be written; run a maca_ component on it first")
-    return lattice._data
+    return whole_lattice(doc, "written")._data

@@ -1,6 +1,7 @@
 """Ties a lattice to its Doc, and remembers which of the Doc's annotations are ours."""
 
 import warnings
+import weakref
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -17,12 +18,23 @@ LATTICE_KEY: Any = ("._.", "lattice", None, None)
 STATE_KEY = "macaon_spacy"
 _STATE_VERSION = 1
 _TEXT_KEY = "macaon_spacy.text"
+_OWNER = "doc"
 _NO_OFFSETS = np.zeros(0, "u8")
 
 
 def offsets_of(doc: Doc) -> Rows:
     """Where each token starts. A Doc's text never changes, so these tell whether it was retokenized."""
     return doc.to_array(IDX)
+
+
+def describes(lattice: Lattice, doc: Doc) -> bool:
+    """Whether it was made for this Doc's text. A text never changes, so the answer is kept."""
+    owner = lattice._derived.get(_OWNER)
+    if owner is None or owner() is not doc:
+        if lattice._data.text != doc.text and (lattice._analysis.text if lattice._analysis else "") != doc.text:
+            return False
+        lattice._derived[_OWNER] = weakref.ref(doc)
+    return True
 
 
 def placeholder(vocab: Vocab, text: str) -> Doc:
@@ -58,6 +70,9 @@ class Binding(NamedTuple):
         written = frozenset(state["written"] if state else ())
         if not isinstance(lattice, Lattice):
             return cls(LatticeData.of_text(doc.text), False, written, offsets)
+        if not describes(lattice, doc):
+            warnings.warn("this Doc's lattice was made for another text, so it is dropped", stacklevel=2)
+            return cls(LatticeData.of_text(doc.text), False, frozenset(), offsets)
         if state and state["tokens"] == offsets.tobytes():
             return cls(lattice._data, state["own_tokens"], written, offsets)
         if lattice._data.text is None:
@@ -69,7 +84,8 @@ class Binding(NamedTuple):
         return cls(LatticeData.of_text(doc.text, lattice.name), False, written, offsets)
 
     def attach(self, doc: Doc) -> None:
-        doc.user_data[LATTICE_KEY] = Lattice(self.data)
+        doc.user_data[LATTICE_KEY] = lattice = Lattice(self.data)
+        lattice._derived[_OWNER] = weakref.ref(doc)
         doc.user_data[STATE_KEY] = {
             "version": _STATE_VERSION,
             "tokens": self.offsets.tobytes(),

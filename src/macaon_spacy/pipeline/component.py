@@ -1,14 +1,17 @@
 """A stage as a spaCy component: Doc to lattice, the stage, and the best analysis back on the Doc."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, cast
 
+from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
+from spacy.training import Example
 from spacy.vocab import Vocab
 
 from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.model.folder import Resource
 from macaon_spacy.pipeline import foreign
 from macaon_spacy.pipeline.binding import Binding, size_of
 from macaon_spacy.pipeline.edits import with_edits
@@ -79,6 +82,31 @@ class Component(StoresTables, Pipe):
             for component in (self, *_followers):
                 work = component._analyse_batch(work)
             yield from [self._update(*each) for each in work]
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        lexicon: str | None = None,
+        recipe: str | None = None,
+        corpora: str | list[str] | None = None,
+    ) -> None:
+        """Learn from the examples, with the other maca_ components of `nlp`. Without annotations nothing changes."""
+        from macaon_spacy.pipeline.learning import initialize
+
+        initialize(self, get_examples, nlp, {"lexicon": lexicon, "recipe": recipe, "corpora": corpora})
+
+    def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+        from macaon_spacy.pipeline.scores import scores_of
+
+        return scores_of(self._stage.name, examples)
+
+    def _use(self, tables: Mapping[str, Resource]) -> None:
+        super()._use(tables)
+        [self._stage] = self._stages
+        for helper in ("_segmenter", "_tokenizer"):
+            vars(self).pop(helper, None)
 
     def _analyse_batch(self, work: list[tuple[Doc, Binding, LatticeData]]) -> list[tuple[Doc, Binding, LatticeData]]:
         done = []
@@ -181,6 +209,13 @@ class ParserComponent(Component):
 
 
 class LexerComponent(Component):
+    def _use(self, tables: Mapping[str, Resource]) -> None:
+        before = cast(Lexer, self._stage)
+        super()._use(tables)
+        compiled = before.resources.get("entries")
+        entries = [Entry(*each) for each in compiled.table.facts["entries"]] if compiled else before._pending
+        cast(Lexer, self._stage)._pending = entries
+
     def add_entry(self, form: str, tag: str, lemma: str | None = None, feats: str = "") -> None:
         """Add a word or a compound to the lexicon. It is saved with the pipeline."""
         cast(Lexer, self._stage).add_entry(Entry(form, tag, lemma, feats))

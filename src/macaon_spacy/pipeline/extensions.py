@@ -17,6 +17,12 @@ class _Getter:
         return getattr(getters, self._name)(owner)
 
 
+def _set_lattice(doc: Doc, lattice: Any) -> None:
+    from macaon_spacy.pipeline.binding import LATTICE_KEY
+
+    doc.user_data[LATTICE_KEY] = lattice
+
+
 _GETTERS: dict[Any, tuple[str, ...]] = {
     Doc: ("corrected_text",),
     Span: ("head", "value", "probability", "tree"),
@@ -25,7 +31,7 @@ _GETTERS: dict[Any, tuple[str, ...]] = {
 
 # A name that another library took first is left to it: raising here would break every spaCy pipeline.
 if not Doc.has_extension("lattice"):
-    Doc.set_extension("lattice", default=None)
+    Doc.set_extension("lattice", getter=_Getter("lattice"), setter=_set_lattice)
 for _owner, _names in _GETTERS.items():
     for _name in _names:
         if not _owner.has_extension(_name):

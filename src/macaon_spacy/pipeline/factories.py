@@ -11,6 +11,20 @@ import macaon_spacy.pipeline.extensions  # noqa: F401
 from macaon_spacy.stages.settings import STAGES, Setting
 
 _OVERWRITE = Setting("overwrite", bool, False, "replace the tokens, sentences or annotations that came from elsewhere")
+# The main score of each component, for `spacy train`.
+_SCORE_WEIGHTS: dict[str, dict[str, float | None]] = {
+    "maca_segmenter": {"sents_f": 1.0},
+    "maca_tokenizer": {"token_f": 1.0},
+    "maca_patterns": {"spans_patterns_f": 0.0},
+    "maca_speller": {"spelling_acc": 0.0},
+    "maca_lexer": {"compounds_offered": 0.0},
+    "maca_tagger": {"pos_acc": 1.0, "word_acc": 0.0},
+    "maca_mwe": {"pos_acc": 1.0, "spans_compounds_f": 1.0},
+    "maca_anamorph": {"lemma_acc": 0.5, "morph_acc": 0.5},
+    "maca_chunker": {"spans_chunks_f": 0.0},
+    "maca_ner": {"ents_f": 1.0},
+    "maca_parser": {"dep_uas": 0.5, "dep_las": 0.5},
+}
 
 
 def _register(stage: str) -> Callable[..., Any]:
@@ -32,6 +46,7 @@ def _register(stage: str) -> Callable[..., Any]:
         default_config={setting.name: setting.default for setting in settings},
         assigns=["doc._.lattice", *STAGES[stage].assigns],
         retokenizes=stage != "maca_segmenter",
+        default_score_weights=_SCORE_WEIGHTS[stage],
         func=make,
     )
     return make
@@ -60,8 +75,22 @@ def configure_chaining() -> Callable[[Language], Language]:
     return _with_chaining
 
 
+@registry.readers("macaon.Corpus.v1")  # type: ignore[untyped-decorator]
+def configure_corpus(
+    path: str | None, format: str | None = None, reference: str | None = None
+) -> Callable[[Language], Any]:
+    def read(nlp: Language) -> Any:
+        from macaon_spacy.pipeline.corpus import examples
+
+        return examples(nlp, path, format, reference)
+
+    return read
+
+
 def _with_chaining(nlp: Language) -> Language:
     """For `after_creation`, when there are no components yet: spaCy refuses a subclass from `before_creation`."""
+    if nlp.lang != "fr":  # importing spaCy's French takes seconds
+        return nlp
     from macaon_spacy.pipeline.language import ChainingFrench
 
     if type(nlp) not in ChainingFrench.__bases__:

@@ -1,5 +1,6 @@
 """The extensions of Doc, Span and Token. They find their place in the lattice by character offset."""
 
+import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from itertools import takewhile
@@ -17,7 +18,7 @@ from macaon_spacy.lattice.lattice import Lattice
 from macaon_spacy.lattice.parses import trees_of
 from macaon_spacy.lattice.tree import Tree
 from macaon_spacy.lattice.validation import MORPHO, SYNT
-from macaon_spacy.pipeline.binding import LATTICE_KEY
+from macaon_spacy.pipeline.freshness import is_recut, own_lattice
 
 T = TypeVar("T")
 
@@ -32,8 +33,8 @@ class _Chunk(NamedTuple):
 
 
 def _analysed(doc: Doc) -> tuple[Lattice, Analysis] | tuple[None, None]:
-    lattice = doc.user_data.get(LATTICE_KEY)
-    return (lattice, lattice._analysis) if isinstance(lattice, Lattice) and lattice._analysis else (None, None)
+    lattice = own_lattice(doc)
+    return (lattice, lattice._analysis) if lattice is not None and lattice._analysis else (None, None)
 
 
 def _once(lattice: Lattice, key: object, compute: Callable[[], T]) -> T:
@@ -49,6 +50,10 @@ def _covered(token: Token, analysis: Analysis) -> range:
     return range(bisect_right(ends, token.idx), bisect_left(starts, token.idx + len(token)))
 
 
+def lattice(doc: Doc) -> Lattice | None:
+    return own_lattice(doc)
+
+
 def corrected_text(doc: Doc) -> str:
     _, analysis = _analysed(doc)
     return doc.text if analysis is None else analysis.corrected_text
@@ -56,13 +61,20 @@ def corrected_text(doc: Doc) -> str:
 
 def words(token: Token) -> list[str]:
     _, analysis = _analysed(token.doc)
-    if analysis is None or len(covered := _covered(token, analysis)) != 1:
+    if analysis is None or not (covered := _covered(token, analysis)):
         return [token.text]
-    first = int(analysis.tokens["word"][covered[0]])
-    parts = takewhile(
-        lambda word: word.token == covered[0], map(analysis.words.__getitem__, range(first, len(analysis.words)))
-    )
-    return [word.form for word in parts if word.form] or [analysis.corrections.get(covered[0], token.text)]
+    if not is_recut(token):
+        return _words_of(analysis, covered[0], token.text) if len(covered) == 1 else [token.text]
+    starts, ends = analysis.starts_and_ends
+    if (starts[covered[0]], ends[covered[-1]]) != (token.idx, token.idx + len(token)):  # it has a piece of a token
+        return [token.text]
+    return [word for at in covered for word in _words_of(analysis, at, analysis.text[starts[at] : ends[at]])]
+
+
+def _words_of(analysis: Analysis, token: int, text: str) -> list[str]:
+    following = map(analysis.words.__getitem__, range(int(analysis.tokens["word"][token]), len(analysis.words)))
+    parts = takewhile(lambda word: word.token == token, following)
+    return [word.form for word in parts if word.form] or [analysis.corrections.get(token, text)]
 
 
 def start_time(token: Token) -> float | None:
@@ -78,6 +90,10 @@ def _time(token: Token, field: str, which: int) -> float | None:
     if analysis is None or not analysis.data.timed or not (covered := _covered(token, analysis)):
         return None
     time = float(analysis.tokens[field][covered[which]])
+    first, last = analysis.layout.spans[covered[which]] if is_recut(token) else (0, 0)
+    if first < (place := token.idx + len(token) * (field == "end")) < last:  # the pieces of a word share its time
+        start, end = (float(analysis.tokens[name][covered[which]]) for name in ("start", "end"))
+        time = start + (end - start) * (place - first) / (last - first)
     return None if isnan(time) else time
 
 
@@ -86,6 +102,9 @@ def alternatives(token: Token) -> list[Alternative]:
     if lattice is None or analysis is None or analysis.trace.level.rank < MORPHO:
         return []
     if not (covered := _covered(token, analysis)):
+        return []
+    if is_recut(token):
+        warnings.warn("a merged or split token has no alternatives; run the pipeline on the Doc again", stacklevel=2)
         return []
     start, end, sentence, rank, segment, _ = analysis.tokens[covered[0]].tolist()
     readings = _once(lattice, ("readings", sentence), lambda: TokenReadings(lattice, sentence))

@@ -6,12 +6,10 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-from macaon_spacy.errors import MacaonError
-from macaon_spacy.lattice.lattice import Lattice
 from macaon_spacy.matching.finder import Finder
 from macaon_spacy.matching.match import Match
 from macaon_spacy.matching.query import LIMIT, Query
-from macaon_spacy.pipeline.binding import LATTICE_KEY
+from macaon_spacy.pipeline.freshness import whole_lattice
 
 
 def search(
@@ -32,10 +30,7 @@ def search(
     sequences; `by_place` merges them into one match for each place.
     """
     query = Query(pattern, level=level, threshold=threshold, scale=scale, by_place=by_place, limit=limit)
-    lattice = doc.user_data.get(LATTICE_KEY) if isinstance(doc, Doc) else None
-    if not isinstance(lattice, Lattice):
-        raise MacaonError("only a Doc that has a lattice can be searched; run a maca_ component on it first")
-    matches = []
+    lattice, matches = whole_lattice(doc, "searched"), []
     for match, tokens in Finder(lattice, query).hits():
         if tokens and lattice._analysis:
             # By character, since the Doc may have tokens of white space, or have been retokenized.

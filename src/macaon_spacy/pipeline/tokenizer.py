@@ -1,10 +1,13 @@
 """`nlp.tokenizer` of our profiles: makes the Doc, and marks its tokens as ours to revise."""
 
+from collections.abc import Mapping
+
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from macaon_spacy.lattice.analysis import layout_of
 from macaon_spacy.lattice.data import Draft, LatticeData
+from macaon_spacy.model.folder import Resource
 from macaon_spacy.pipeline.binding import Binding
 from macaon_spacy.pipeline.projection import Projector
 from macaon_spacy.pipeline.storage import StoresTables
@@ -18,6 +21,9 @@ class TextTokenizer(StoresTables):
         self.vocab, self._projector = vocab, Projector(vocab)
         self._segmenter, self._tokenizer = Segmenter(), Tokenizer()
         self._stages = (self._segmenter, self._tokenizer)
+
+    def _use(self, tables: Mapping[str, Resource]) -> None:
+        self._stages = self._segmenter, self._tokenizer = Segmenter(model=tables), Tokenizer(model=tables)
 
     def __call__(self, text: str) -> Doc:
         return self._doc(LatticeData.of_text(text))

@@ -37,7 +37,7 @@ def passages(content: str, trial: Trial, join: int) -> Iterator[Passage]:
         text, sentences = "", []
         for block in group:
             with located(f"line {block.line}"):
-                own, places = _laid_out(block, len(text))
+                own, places = laid_out(block, len(text))
             rows = [row for row in block.rows if "-" not in row[0]]
             sentences.append(GoldSentence(words_of(block, str, FEATURES), rows, places))
             text += own + " "
@@ -53,7 +53,7 @@ def word_places(analysis: Analysis) -> list[Place]:
     return [spans[word.token] for word in analysis.words]
 
 
-def _laid_out(block: Block, offset: int) -> tuple[str, list[Place]]:
+def laid_out(block: Block, offset: int) -> tuple[str, list[Place]]:
     """The sentence's `# text`, else its tokens as `SpaceAfter` joins them."""
     tokens, owners, last = [], [], 0
     for row in block.rows:

@@ -46,7 +46,8 @@ def profile_settings(profile: str) -> dict[str, dict[str, Any]]:
     """The settings of each stage, in their order."""
     config = ConfigParser(interpolation=None)
     config.read(profile_path(profile), encoding="utf-8")
+    sections = {name: config[f"components.{name}"] for name in json.loads(config["nlp"]["pipeline"])}
     return {
-        name: {key: json.loads(value) for key, value in config[f"components.{name}"].items() if key != "factory"}
-        for name in json.loads(config["nlp"]["pipeline"])
+        name: {key: json.loads(value) for key, value in section.items() if key not in ("factory", "model")}
+        for name, section in sections.items()
     }

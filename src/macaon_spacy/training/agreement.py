@@ -46,6 +46,8 @@ class Agreement:
     def __init__(self, facts: Mapping[str, Any]) -> None:
         self._facts = facts
         self._pronouns = {word: role for role in _PRONOUN_ROLES for word in facts[role]}
+        # A language whose recipe lists no subject pronouns may do without subjects.
+        self._no_subject_cost = _NO_SUBJECT_COST if facts["subjects"] else 0.0
         self.numbers = {WordClass(): 0}
         self._counts: dict[tuple[Any, ...], Counter[str]] = defaultdict(Counter)
 
@@ -130,7 +132,8 @@ class Agreement:
                 following.append(numbers[after])
                 total = sum(score(*event) for event in self._events(context, word))
                 refund = _INVERTED.get(word.role, 0) if context.mode == _LACKS_SUBJECT else 0
-                scores.append(round(16 * total) / 16 + _NO_SUBJECT_COST * (refund - _lacks_subject(context, word)))
+                for_subject = self._no_subject_cost * (refund - _lacks_subject(context, word))
+                scores.append(round(16 * total) / 16 + for_subject)
         return pack(
             "agreement", {"score": reals(scores), "context_after": integers(following)}, classes=len(self.numbers)
         )

@@ -2,11 +2,10 @@
 
 import logging
 import re
-import tomllib
-from collections.abc import Collection, Iterator, Mapping
-from functools import cache
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import cache, partial
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -15,7 +14,7 @@ from macaon_spacy.errors import located
 from macaon_spacy.grammar.characters import compile_scanner
 from macaon_spacy.grammar.chunks import compile_cascade
 from macaon_spacy.grammar.patterns import compile_patterns
-from macaon_spacy.model.folder import Resource
+from macaon_spacy.model.folder import Resource, open_resource
 from macaon_spacy.model.units import pack_units
 from macaon_spacy.plain import plain
 from macaon_spacy.spelling.rules import compile_rewrites
@@ -23,16 +22,17 @@ from macaon_spacy.stages.entries import UnitMaker
 from macaon_spacy.stages.segmenter import Segmenter
 from macaon_spacy.stages.spellings import Spellings
 from macaon_spacy.stages.tokenizer import Tokenizer
-from macaon_spacy.training import labellers, ngrams, sources
+from macaon_spacy.training import induction, labellers, ngrams, sources
 from macaon_spacy.training.agreement import Agreement
 from macaon_spacy.training.compounds import compound_units
 from macaon_spacy.training.hmm import transitions
 from macaon_spacy.training.lexicon import LexiconBuilder
 from macaon_spacy.training.paradigms import Paradigms
 from macaon_spacy.training.parser import parser_tables
+from macaon_spacy.training.recipe import Recipe, parts_of
 from macaon_spacy.training.sources import SourceEntry
 from macaon_spacy.training.spelling import SpellingSources, words_table
-from macaon_spacy.training.treebank import Treebank, read_sentences
+from macaon_spacy.training.treebank import Treebank, read_sentences, with_lemmas, words_of
 from macaon_spacy.training.vocabulary import Vocabulary
 
 # The tables that come from a rule file alone.
@@ -42,7 +42,7 @@ RULE_TABLES = {
     "patterns": ("patterns.rules", compile_patterns),
     "spelling_rules": ("spelling.rules", compile_rewrites),
 }
-# Each is built if the recipe has a section of its name.
+# Each has a section of its name in the recipe.
 LATER_PARTS = {
     "compounds": labellers.compound_tables,
     "entities": labellers.entity_tables,
@@ -53,30 +53,48 @@ PARTS = ("base", *LATER_PARTS)
 _log = logging.getLogger(__name__)
 
 
-def build(recipe_folder: Path, corpora: Path, downloads: Path, output: Path, parts: Collection[str] = PARTS) -> None:
-    """A later part reads the tables of the earlier ones in `output`."""
-    recipe = tomllib.loads(read_text(recipe_folder / "recipe.toml"))
+def build(
+    recipe: Recipe, corpora: Path, output: Path, parts: Collection[str] = PARTS, downloads: Path | None = None
+) -> None:
+    """Those of `parts` that the recipe has a corpus for. A later part reads the earlier ones' tables in `output`."""
     output.mkdir(parents=True, exist_ok=True)
-    for part in filter(parts.__contains__, PARTS):
+    for part in (part for part in PARTS if part in parts and part in parts_of(recipe)):
         with threadpool_limits(1):  # sums must not depend on the number of cores
             if part in LATER_PARTS:
-                tables = LATER_PARTS[part](recipe, corpora, output) if part in recipe else {}
+                tables = LATER_PARTS[part](recipe, corpora, output)
                 resources = {name: Resource.from_bytes(name, table, name) for name, table in tables.items()}
+            elif downloads and "sources" in recipe:
+                resources = train(recipe, corpora, *_downloaded_lexicons(recipe, corpora, downloads))
             else:
-                resources = train(recipe, recipe_folder / "grammars", corpora, *_lexicons(recipe, downloads))
+                resources = _train_without_downloads(recipe, corpora)
         for name, resource in resources.items():
             resource.table.save(output / f"{name}.bin")
         _log.info("wrote %s to %s", part, output)
 
 
-def _lexicons(
-    recipe: Mapping[str, Any], downloads: Path
+def _train_without_downloads(recipe: Recipe, corpora: Path) -> dict[str, Resource]:
+    files = [corpora / each["file"] for each in recipe["treebanks"]]
+    treebanks = [induction.tagged_blocks(file) for file in files]
+    blocks = [block for each in treebanks for block in each]
+    recipe = {"features": induction.features_in(blocks)} | recipe
+    recipe |= {} if "contractions" in recipe else {"contractions": induction.contractions_in(blocks)}
+    words = (with_lemmas([words_of(block, str, recipe["features"]) for block in each]) for each in treebanks)
+    entries, frequencies = induction.induced_lexicon(list(chain.from_iterable(words)), _listed(recipe, corpora))
+    return train(recipe, corpora, entries, frequencies, SpellingSources([], [], []))
+
+
+def _listed(recipe: Recipe, corpora: Path) -> list[SourceEntry]:
+    return induction.listed_entries((corpora / name for name in recipe["lexicons"]), recipe["tags"])
+
+
+def _downloaded_lexicons(
+    recipe: Recipe, corpora: Path, downloads: Path
 ) -> tuple[list[SourceEntry], dict[str, float], SpellingSources]:
     content = {name: sources.fetch(**source, downloads=downloads) for name, source in recipe["sources"].items()}
     frequencies = sources.read_frequencies(content["frequencies"])
     lefff, dela = list(sources.read_lefff(content["lefff"])), list(sources.read_dela(content["dela"]))
     entries = list(_with_ligatures(_merged(lefff, dela, frequencies), recipe["ligatures"]))
-    entries += _reformed(entries, recipe["reformed"], frequencies)
+    entries += _reformed(entries, recipe["reformed"], frequencies) + _listed(recipe, corpora)
     return (
         entries,
         frequencies,
@@ -85,8 +103,7 @@ def _lexicons(
 
 
 def train(
-    recipe: Mapping[str, Any],
-    grammars: Path,
+    recipe: Recipe,
     corpora: Path,
     entries: list[SourceEntry],
     frequencies: Mapping[str, float],
@@ -99,19 +116,19 @@ def train(
         _log.info("%s: %d bytes", name, len(table))
 
     for name, (file, compile_rules) in RULE_TABLES.items():
-        with located(grammars / file):
-            add(name, compile_rules(read_text(grammars / file)))
+        add(name, _compiled(recipe, name, file, compile_rules))
     segmenter, tokenizer = Segmenter(), Tokenizer()
     segmenter.resources["sentences"], tokenizer.resources["tokens"] = made["sentences"], made["tokens"]
     treebanks = [
-        Treebank(list(read_sentences(corpora / each["file"], tokenizer, recipe["features"])), each["weight"])
+        Treebank(
+            with_lemmas(list(read_sentences(corpora / each["file"], tokenizer, recipe["features"]))), each["weight"]
+        )
         for each in recipe["treebanks"]
     ]
     # X comes first: the tagger gives the first tag to a word that nothing else fits.
     seen_tags = {word.tag for each in treebanks for sentence in each.sentences for word in sentence}
-    tags = ["X", *sorted((seen_tags | {entry.tag for entry in entries}) - {"X"})]
-    with located(grammars / "chunks.rules"):
-        add("chunks", compile_cascade(read_text(grammars / "chunks.rules"), tags))
+    tags = ["X", *sorted((seen_tags | {entry.tag for entry in entries} | {*recipe["tags"]}) - {"X"})]
+    add("chunks", _compiled(recipe, "chunks", "chunks.rules", partial(compile_cascade, tags=tags), tags))
 
     is_compound = cache(lambda form: not form.isalpha() and len(tokenizer.pieces(form)) > 1)
     simple = (entry for entry in entries if not is_compound(entry.form))
@@ -140,6 +157,18 @@ def train(
     spellings = Spellings(tokenizer, made["lexicon"].kernel, recipe["contractions"])
     add("ngrams", spellings.table(ngrams.kneser_ney(map(ngrams.spoken, sentences), spellings.log_probability)))
     return made
+
+
+def _compiled(
+    recipe: Recipe, name: str, file: str, compile_rules: Callable[[str], bytes], tags: list[str] | None = None
+) -> bytes:
+    """A borrowed French grammar is compiled already, which saves more time than a small treebank takes."""
+    path = next(folder / file for folder in recipe["grammars"] if (folder / file).exists())
+    if path.parent == recipe.get("borrowed") and tags in (None, list(open_resource(None, "lexicon").kernel.tags)):
+        return open_resource(None, name).table.to_bytes()
+    source = read_text(path)
+    with located(path):
+        return compile_rules(source)
 
 
 def _merged(lefff: list[SourceEntry], dela: list[SourceEntry], frequencies: Mapping[str, float]) -> list[SourceEntry]:

@@ -1,6 +1,5 @@
 """Trains the CRFs of a recipe, over the tables that a model folder already has."""
 
-import re
 from collections.abc import Iterator, Mapping
 from functools import reduce
 from itertools import pairwise
@@ -22,7 +21,7 @@ from macaon_spacy.training import entities, headlines, mwe
 from macaon_spacy.training.articles import read_articles
 from macaon_spacy.training.expressions import collocation_table
 from macaon_spacy.training.ngrams import read_texts
-from macaon_spacy.training.treebank import Word, read_sentences
+from macaon_spacy.training.treebank import Word, read_sentences, texts_in
 
 Recipe = Mapping[str, Any]
 
@@ -91,6 +90,6 @@ def headline_tables(recipe: Recipe, corpora: Path, model: Path) -> dict[str, byt
     """From the sentences of some treebanks, and the paragraphs of the texts."""
     texts = [text.split("\n") for name in recipe["texts"] for text in read_texts(corpora / name)]
     for name in recipe["headlines"]["treebanks"]:
-        texts += headlines.paragraphs(re.findall(r"^# text = (.*)", read_text(corpora / name), re.MULTILINE))
+        texts += headlines.paragraphs(texts_in(read_text(corpora / name)))
     resources = {name: open_resource(model, name) for name in ("lexicon", "sentences", "tokens")}
     return {"sentence_crf": headlines.headline_table(texts, resources)}

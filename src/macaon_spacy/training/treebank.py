@@ -58,6 +58,18 @@ def read_sentences(path: Path, tokenizer: Tokenizer, features: Collection[str]) 
         yield from (words_of(block, type_of, features) for block in blocks_in(content))
 
 
+def with_lemmas(sentences: list[list[Word]]) -> list[list[Word]]:
+    """In a treebank that has no lemmas, each word is its own."""
+    if any(word.lemma != "_" for sentence in sentences for word in sentence):
+        return sentences
+    return [[word._replace(lemma=word.key.partition("\t")[0]) for word in sentence] for sentence in sentences]
+
+
+def texts_in(content: str) -> list[str]:
+    """Of the sentences that give theirs."""
+    return [line.removeprefix("# text = ") for line in re.split(r"[\r\n]", content) if line.startswith("# text = ")]
+
+
 def blocks_in(content: str) -> Iterator[Block]:
     comments, rows, first = list[str](), list[list[str]](), 0
     for number, line in enumerate([*content.splitlines(), ""], 1):

@@ -38,7 +38,8 @@ class Vocabulary:
         for contraction, facts in contractions.items():
             for half, tag in zip(facts["words"], facts["tags"], strict=True):
                 self._count(f"{half}\t{contraction}", LOWER, tag, 1.0)
-                self.entries[f"{half}\t{contraction}"] = [each for each in self.entries[half] if each.tag == tag]
+                listed = self.entries.get(half, [])
+                self.entries[f"{half}\t{contraction}"] = [each for each in listed if each.tag == tag]
         self.total = sum(map(self.count, self.counts))
         self.keys = sorted(self.entries.keys() | self.counts.keys())
         self.types = {key: "word" if key.isalpha() or "\t" in key else type_of(key) for key in self.keys}
