@@ -20,7 +20,7 @@ from macaon_spacy.parsing.tokens import Tokens
 CONTRACTED = "+"
 _BEAM, _NBEST_BEAM = 7.0, 12.0
 # The lattice's vote: its weight, its weight where the tag was given, and the share of a tag that it has pruned.
-_VOTE, _IMPOSED_VOTE, _PRUNED = 1.0, 8.0, 0.02
+_VOTE, _IMPOSED_VOTE, _PRUNED = 2.0, 8.0, 0.02
 # For each token of a compound that the lattice has, or that was given as one token.
 _FOUND_COMPOUND, _GIVEN_COMPOUND = 1.0, 6.0
 
@@ -67,7 +67,10 @@ class Recogniser:
         fits[is_contracted] = self._contracted_fits[words["tag"][is_contracted]]
         weights = np.where(words["imposed"], _IMPOSED_VOTE, _VOTE)[:, None]
         votes = weights * np.log((fits + _PRUNED) / (fits.max(axis=1, keepdims=True) + _PRUNED))
-        votes[:, self._begins | self._goes_on] = 0
+        # The vote is among the simple tags: a word that the two models tag differently is no likelier in a compound.
+        is_simple = ~(self._begins | self._goes_on)
+        before, after = (each[:, is_simple].max(axis=1, initial=-1e5) for each in (scores, scores + votes))
+        votes[:, ~is_simple] = (after - before)[:, None]
         self._favour(votes, words["index"] > 0, _FOUND_COMPOUND)
         is_piece = np.diff(tokens.starts, prepend=-1) == 0
         votes[is_piece | np.roll(is_piece, -1)] = 0  # the tagger knew nothing of the whole
