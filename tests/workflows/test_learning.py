@@ -109,11 +109,11 @@ def test_a_saved_pipeline_outlives_its_model_folder(corpus, tmp_path):
     assert run("macaon", ["train", str(corpus / "es.conllu"), "-o", str(tmp_path / "model")]) == 0
     nlp = untrained("noisy", model=tmp_path / "model")
     nlp.to_disk(tmp_path / "saved")
-    expected = annotations(nlp(spanish.TEXT))
+    expected, pickled = annotations(nlp(spanish.TEXT)), pickle.dumps(nlp)
     shutil.rmtree(tmp_path / "model")
     loaded = spacy.load(tmp_path / "saved")
     loaded.get_pipe("maca_lexer").add_entry("pan de oro", "NOUN")
-    assert annotations(loaded(spanish.TEXT)) == expected
+    assert annotations(loaded(spanish.TEXT)) == annotations(pickle.loads(pickled)(spanish.TEXT)) == expected
     doc = loaded("El pan de oro.")
     assert doc.spans["compounds"][0].text == "pan de oro"
 

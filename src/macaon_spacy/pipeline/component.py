@@ -64,7 +64,9 @@ class Component(StoresTables, Pipe):
             install_noun_chunks(vocab)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.vocab, self.name, self._stage, self._overwrite)
+        """With the tables that it borrows too, as the folder of its model may be gone when the pickle is opened."""
+        twin, tables = type(self)(self.vocab, self.name, self._stage, self._overwrite), self._resources()
+        return type(self), (self.vocab, self.name, twin._restore(tables, tables.__getitem__)._stage, self._overwrite)
 
     def __call__(self, doc: Doc, *, _followers: "Sequence[Component]" = ()) -> Doc:
         binding = self._bind(doc)
