@@ -1,0 +1,72 @@
+"""A model and a pipeline that version 1 stored must open whole in every later release. Never make the archive again.
+
+It holds `model`, which `macaon train` learned from the toy Spanish corpus, and `pipeline`, which is the syntax
+profile on that model, with the speller, rescoring and one added entry.
+"""
+
+import tarfile
+from pathlib import Path
+
+import pytest
+import spacy
+
+import macaon_spacy
+from macaon_spacy.model.folder import open_resource
+
+ARCHIVE = Path(__file__).parents[1] / "stored" / "models" / "version-1.tar.xz"
+KINDS = "agreement cascade crf grammars lexicon ngrams patterns rewrites scanner transitions units words".split()
+TEXT = "María come el dulce de leche. La niña mira el queso del mercado."
+HEARD = [(0, 1, "pedro"), (1, 2, "come"), (2, 3, "el"), (3, 4, "pan", -1.1), (3, 4, "pon", -1.0)]
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stored")
+    with tarfile.open(ARCHIVE) as archive:
+        for member in archive:
+            (path := folder / member.name).parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(archive.extractfile(member).read())
+    return folder
+
+
+def on_model(profile, stored):
+    return macaon_spacy.load(profile, config={"nlp": {"lang": "xx"}, "paths": {"model": str(stored / "model")}})
+
+
+def check_syntax(nlp):
+    doc = nlp(TEXT)
+    assert " ".join(token.pos_ for token in doc[:7]) == "PROPN VERB DET NOUN ADP NOUN PUNCT"
+    assert "|".join(token.lemma_ for token in doc[7:]) == "el|niño|mirar|el|queso|de el|mercado|."
+    assert str(doc[8].morph) == "Gender=Fem|Number=Sing"
+    assert [span.text for span in (*doc.ents, *doc.spans["compounds"])] == ["María", "dulce de leche"]
+    assert [span.label_ for span in doc.spans["chunks"]] == ["NP", "VN", "NP", "NP", "VN", "NP", "PP"]
+    assert [(token.dep_, token.head.i) for token in doc[:4]] == [("nsubj", 1), ("ROOT", 1), ("det", 3), ("obj", 1)]
+    assert str(doc[:7]._.tree).startswith("(S (NP (PROPN María)) (VERB come) (NP (DET el) (NOUN dulce_de_leche))")
+
+
+def check_noise(nlp):
+    doc = nlp("Pedro come el quesso 12")
+    assert (doc._.corrected_text, [span.text for span in doc.spans["patterns"]]) == ("Pedro come el queso 12", ["12"])
+
+
+def check_speech(nlp):
+    assert nlp(macaon_spacy.from_arcs(HEARD, nlp.vocab)).text.lower() == "pedro come el pan"
+
+
+def test_the_sample_has_every_kind_of_table(stored):
+    for folder in ("model", "pipeline"):
+        tables = (path for path in (stored / folder).rglob("*.bin") if path.parent.name != "vocab")
+        assert sorted({open_resource(path.parent, path.stem).table.kind for path in tables}) == KINDS
+
+
+def test_a_trained_model(stored):
+    check_syntax(on_model("syntax", stored))
+    check_noise(on_model("noisy", stored))
+    check_speech(on_model("speech", stored))
+
+
+def test_a_saved_pipeline(stored):
+    nlp = spacy.load(stored / "pipeline")
+    for check in (check_syntax, check_noise, check_speech):
+        check(nlp)
+    assert nlp("Pedro zampa el pan.")[1].lemma_ == "zampar"
