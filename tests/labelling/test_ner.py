@@ -1,6 +1,8 @@
 """Named entities."""
 
+import io
 import pickle
+import re
 
 import pytest
 import spacy
@@ -100,3 +102,8 @@ def test_pruning_the_tokens_keeps_their_entities(accurate):
     nlp = spacy.blank("fr")
     pruned = nlp.add_pipe("maca_tokenizer", config={"nbest": 1})(accurate("Victor Hugo a quitté Toulouse."))
     assert {"Victor Hugo", "Toulouse"} <= {each.form for each in segments(pruned)}
+
+
+def test_conllu_marks_entities(accurate):
+    macaon_spacy.write(accurate("Victor Hugo va au Havre."), stream := io.BytesIO(), "conllu")
+    assert re.findall(r"NE=[\w-]+", stream.getvalue().decode())[:2] == ["NE=B-PER", "NE=I-PER"]

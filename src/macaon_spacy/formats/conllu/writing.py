@@ -13,6 +13,7 @@ from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.analysis import Analysis, ud_tag
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.parses import links_of
+from macaon_spacy.lattice.entities import best_entities
 from macaon_spacy.lattice.tables import Tables
 from macaon_spacy.lattice.validation import MORPHO, NONE
 
@@ -71,8 +72,15 @@ class _Writer:
                     if word != head and (kind == "Chunk" or word not in self._heads):
                         self._heads[word] = head
                     if depth == 0 or kind == "Compound":
-                        mark = ("I-" if word > start else "B-") + re.sub(r"[\s|]", "_", label)
-                        self._marks.setdefault(word, {})[kind] = f"{kind}={mark}"
+                        self._mark(kind, label, word, start)
+        firsts = [*analysis.tokens["word"].tolist(), len(self._words)]
+        for label, _, start, end in best_entities(analysis.trace):
+            for word in range(firsts[start], firsts[end]):
+                self._mark("NE", label, word, firsts[start])
+
+    def _mark(self, kind: str, label: str, word: int, start: int) -> None:
+        mark = ("I-" if word > start else "B-") + re.sub(r"[\s|]", "_", label)
+        self._marks.setdefault(word, {})[kind] = f"{kind}={mark}"
 
     def sentence(self, numbers: list[int]) -> list[str]:
         links, text, lines = self._links(numbers), "", []
