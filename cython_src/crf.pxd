@@ -60,6 +60,7 @@ cdef class Decoder:
     cdef vector[Node] nodes
     cdef vector[int] first  # by place; the words are at 1 to `count`, between the two edges
     cdef vector[double] mass
+    cdef vector[int] sources, targets  # the nodes that have mass, at two places in a row
     cdef vector[Arc] arcs  # their segments are `pieces`
     cdef vector[Piece] pieces
 

@@ -24,6 +24,7 @@ cdef enum:
     BEFORE = 1  # the value of every column outside the sentence
     AFTER = 2
     HAS_ROW = 0x100  # in a slot, whose higher bits then number the row
+    LANES = 8
     BLOCK = 64  # words whose features are looked up together
     LONGEST_RIVAL = 32  # words in a unit that is not on the best path, which keeps decoding linear
 
@@ -71,7 +72,7 @@ cdef class Crf:
         has_row = sizes > 1
         rows = np.cumsum(has_row, dtype="i4") - 1
         self.table.require(has_row.sum() < 2**22, "weight_start")
-        self.stride = (self.labels + 7) // 8 * 8
+        self.stride = (self.labels + LANES - 1) // LANES * LANES
         weights, is_in_row = np.zeros((has_row.sum(), self.stride), "i2"), has_row.repeat(sizes)
         weights[rows.repeat(sizes)[is_in_row], labels[is_in_row]] = values[is_in_row]
         held = np.where(has_row, rows << 9 | <int>HAS_ROW, (values.astype("i4") << 16 | labels)[starts[:len(keys)]])
@@ -156,7 +157,7 @@ cdef class Crf:
         """`keys`, template by word, is overwritten. All the rows are asked of memory before the first is read."""
         cdef size_t place, mask = self.slots.size() - 1
         cdef const Slot* slots = self.slots.data()
-        cdef int template, word, at, key, value, has_row, rows = 0, stride = self.stride
+        cdef int template, word, at, key, value, has_row, _, rows = 0, stride = self.stride
         cdef const short* weights = self.weights.data()
         cdef const short* row
         cdef int* total
@@ -164,18 +165,46 @@ cdef class Crf:
             for word in range(count):
                 key = keys[template * count + word]
                 place = key & mask
-                while slots[place].key != key and slots[place].key != NONE:
+                while (slots[place].key != key) & (slots[place].key != NONE):  # one branch, and seldom taken
                     place = place + 1 & mask
                 value = slots[place].value
                 has_row = value & HAS_ROW != 0
                 sums[word * stride + (value & 0xFF)] += (value >> 16) * (1 - has_row)
-                prefetch(weights + <size_t>(value >> 9) * has_row * stride)
+                row = weights + <size_t>(value >> 9) * has_row * stride
+                prefetch(row)
+                prefetch(row + stride - 1)
                 keys[rows] = (value >> 9) * BLOCK + word
                 rows += has_row
         for at in range(rows):
             row, total = weights + <size_t>(keys[at] // BLOCK) * stride, sums + keys[at] % BLOCK * stride
-            for word in range(stride & ~7):  # it is a multiple of 8; saying so spares the compiler a remainder
-                total[word] += row[word]
+            for _ in range(stride // LANES):
+                for word in range(LANES):  # a fixed count, which the compiler turns into a few vector instructions
+                    total[word] += row[word]
+                row, total = row + LANES, total + LANES
+
+    def may_win(self, scores, int label):
+        """False if at every word another label beats this one, whatever comes before and after."""
+        if not 0 <= label < self.labels:
+            raise IndexError(label)
+        scores = np.ascontiguousarray(scores, "f8").reshape(-1, self.labels)
+        cdef const double* cells = <const double*>address(scores)
+        cdef int size = self.labels + 1, other, beside, _
+        cdef double before, after, rival
+        cdef vector[double] handicap  # by label: the most that the transitions can favour this one over it
+        for other in range(self.labels):
+            before = after = -INFINITY
+            for beside in range(size):
+                before = max(before, self.transition[beside * size + label] - self.transition[beside * size + other])
+                after = max(after, self.transition[label * size + beside] - self.transition[other * size + beside])
+            handicap.push_back(before + after)
+        for _ in range(len(scores)):
+            rival = -INFINITY
+            for other in range(self.labels):
+                rival = max(rival, cells[other] - handicap[other])
+            if rival < cells[label] + UNIT:
+                return True
+            cells += self.labels
+        return False
 
     def decode(self, scores, double beam, bounds=None):
         """An automaton of the units within `beam`, and the (start, end, label) of its segments.
@@ -241,21 +270,25 @@ cdef class Decoder:
 
     cdef int list_nodes(self, const double* scores, double margin) except -1 nogil:
         """Few labels have a chance at a word. Those near its best label that is a whole unit always leave a path."""
-        cdef int labels = self.crf.labels, label, _
+        cdef int labels = self.crf.labels, label, kept, at, _
+        cdef int chosen[256]
         cdef double floor
         cdef const double* promise = self.crf.promise.data()
+        cdef const int* continuation = self.crf.continuation
         self.nodes.assign(1, Node(0, 0, -INFINITY, labels, NONE))
         self.first.assign(1, 0)
         for _ in range(self.count):
             self.first.push_back(self.nodes.size())
-            floor = -INFINITY
+            floor, kept = -INFINITY, 0
             for label in range(labels):
-                if scores[label] + promise[label] > floor and self.crf.continuation[label] == NONE:
-                    floor = scores[label] + promise[label]
+                if continuation[label] == NONE:
+                    floor = max(floor, scores[label] + promise[label])
             floor -= margin
-            for label in range(labels):
-                if scores[label] + promise[label] >= floor:
-                    append(self.nodes, Node(scores[label], -INFINITY, -INFINITY, label, NONE))
+            for label in range(labels):  # without a branch, which the processor could not guess
+                chosen[kept] = label
+                kept += scores[label] + promise[label] >= floor
+            for at in range(kept):
+                append(self.nodes, Node(scores[chosen[at]], -INFINITY, -INFINITY, chosen[at], NONE))
             scores += labels
         self.first.push_back(self.nodes.size())
         append(self.nodes, Node(0, -INFINITY, 0, labels, NONE))
@@ -267,21 +300,22 @@ cdef class Decoder:
         cdef int size = self.crf.labels + 1, place, source, target
         cdef const double* transition = self.crf.transition.data()
         cdef Node* nodes = self.nodes.data()
-        cdef double best, step
-        for place in range(1, self.count + 2):
+        cdef const double* steps
+        cdef double reached, score
+        for place in range(1, self.count + 2):  # no turn of an inner loop waits for the one before
+            for source in range(self.first[place - 1], self.first[place]):
+                steps, reached = transition + nodes[source].label * size, nodes[source].forward
+                for target in range(self.first[place], self.first[place + 1]):
+                    nodes[target].forward = max(nodes[target].forward, reached + steps[nodes[target].label])
             for target in range(self.first[place], self.first[place + 1]):
-                best = -INFINITY
-                for source in range(self.first[place - 1], self.first[place]):
-                    step = transition[nodes[source].label * size + nodes[target].label]
-                    best = max(best, nodes[source].forward + step)
-                nodes[target].forward = best + nodes[target].score
+                nodes[target].forward += nodes[target].score
         for place in range(self.count, -1, -1):
-            for source in range(self.first[place], self.first[place + 1]):
-                best = -INFINITY
-                for target in range(self.first[place + 1], self.first[place + 2]):
-                    step = transition[nodes[source].label * size + nodes[target].label]
-                    best = max(best, step + nodes[target].score + nodes[target].backward)
-                nodes[source].backward = best
+            for target in range(self.first[place + 1], self.first[place + 2]):
+                steps, score, reached = transition + nodes[target].label, nodes[target].score, nodes[target].backward
+                for source in range(self.first[place], self.first[place + 1]):
+                    nodes[source].backward = max(
+                        nodes[source].backward, steps[nodes[source].label * size] + score + reached
+                    )
 
     cdef int add_units(self, int place, int opening) except -1 nogil:
         """The units that open with this node, each after every label of the word before."""
@@ -315,20 +349,24 @@ cdef class Decoder:
         cdef double total = 0, gap, scale = 0
         self.mass.assign(self.nodes.size(), 0)
         self.mass[0] = 1
+        self.sources.assign(1, 0)
         for place in range(1, self.count + 2):
             total = 0
+            self.targets.clear()
             for target in range(self.first[place], self.first[place + 1]):
                 if nodes[target].forward + nodes[target].backward < self.floor - RECOVERY:
                     continue
-                for source in range(self.first[place - 1], self.first[place]):
-                    if self.mass[source]:
-                        gap = self.crf.transition[nodes[source].label * size + nodes[target].label]
-                        gap += nodes[source].forward + nodes[target].score - nodes[target].forward
-                        self.mass[target] += self.mass[source] * exp(gap)
+                for source in self.sources:
+                    gap = self.crf.transition[nodes[source].label * size + nodes[target].label]
+                    gap += nodes[source].forward + nodes[target].score - nodes[target].forward
+                    if gap > FORBIDDEN / 2:  # the two commonest gaps need no `exp`
+                        self.mass[target] += self.mass[source] * (exp(gap) if gap else 1)
                 total += self.mass[target]
+                self.targets.push_back(target)
             if not total:  # only a damaged table leaves no path
                 return self.best
-            for target in range(self.first[place], self.first[place + 1]):
+            for target in self.targets:
                 self.mass[target] = self.mass[target] / total
+            self.sources.swap(self.targets)
             scale += log(total)
         return self.best + scale

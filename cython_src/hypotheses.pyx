@@ -77,6 +77,8 @@ cdef class Hypotheses:
         cdef vector[Arc] arcs
         cdef vector[int] path
         cdef vector[double] workspace
+        arcs.reserve(2 * self.cats.graph(sentence).size)
+        path.reserve(self.cats.graph(sentence).states)
         cdef int at, slot, states = self.spell_out(sentence, arcs), distinct = 0
         cdef int first_atom = self.atoms.sentences[sentence].segment_start
         cdef Automaton automaton = automaton_of(arcs, states, 0, self.cats.sentences[sentence].states - 1)

@@ -4,6 +4,7 @@ cimport cython
 from cpython.dict cimport PyDict_GetItem
 from cpython.object cimport PyObject
 from libc.stdint cimport uint64_t
+from libcpp.string cimport string
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
@@ -38,6 +39,7 @@ cdef class Hashes:
     cdef object add, may_keep
     cdef Strings known
     cdef list values
+    cdef vector[uint64_t] numbers  # the same values
 
     def __cinit__(self, add, may_keep=None):
         self.add, self.may_keep, self.known, self.values = add, may_keep, Strings(), []
@@ -50,12 +52,19 @@ cdef class Hashes:
         if found != NONE:
             return self.values[found]
         value = self.add(as_str(text))
+        cdef uint64_t number = value
         if self.may_keep is None or self.may_keep():
             if self.known.size >= MAX_HASHES:
                 self.known, self.values = Strings(), []
+                self.numbers.clear()
             if self.known.intern(text) == len(self.values):  # unless another thread came first
                 self.values.append(value)
+                self.numbers.push_back(number)
         return value
+
+    cdef inline uint64_t number(self, Text text) except? 0:
+        cdef int found = self.known.find(text)
+        return self.numbers[found] if found != NONE else <uint64_t>self.of(text)
 
 
 @cython.final
@@ -204,7 +213,7 @@ cdef class Layout:
         cdef vector[uint64_t] values, converted
         cdef size_t token, count = self._spans.size()
         cdef Strings strings
-        cdef dict joined = {}
+        cdef string joined
         values.assign(self.length, for_gaps)
         if self.trace.level.ranks[<int>MORPHO] != NULL and self.length:
             strings = (<Level>self.trace.level.ranks[<int>MORPHO]).strings
@@ -214,18 +223,27 @@ cdef class Layout:
                 last = self.trace._tokens[token + 1].word if token + 1 < count else <int>self.trace._words.size()
                 name = self.name(first, which)
                 if name != NONE and which != TAG and last > first + 1:
-                    names = tuple([self.name(word, which) for word in range(first, last)])
-                    if names not in joined:
-                        joined[names] = hashes[" ".join(filter(None, [strings.decoded(each) for each in names]))]
-                    values[self.places[token]] = joined[names]
+                    self.join(joined, strings, first, last, which)
+                    values[self.places[token]] = hashes.number(text_of(joined))
                     continue
                 if name != NONE and converted[name] == 0:
-                    converted[name] = hashes.of(strings.get(name))
+                    converted[name] = hashes.number(strings.get(name))
                 values[self.places[token]] = 0 if name == NONE else converted[name]
             for token in range(count):
                 for first in range(self.places[token] + 1, self.last_places[token] + 1):
                     values[first] = values[self.places[token]]
         return copied(values.data(), values.size() * 8, "u8")
+
+    cdef int join(self, string& joined, Strings strings, int first, int last, int which) except -1:
+        cdef Text name
+        cdef int word
+        joined.clear()
+        for word in range(first, last):
+            name = strings.get(self.name(word, which))
+            if name.size and joined.size():
+                joined.push_back(c" ")
+            joined.append(name.data, name.size)
+        return 0
 
     cdef inline int name(self, int word, int which) noexcept:
         if which == TAG:
@@ -287,7 +305,15 @@ cdef class Layout:
 
 def set_morphs(doc, values, analyses):
     """Give each token of a Doc the MorphAnalysis that `analyses` maps its value to."""
-    cdef Py_ssize_t at
-    cdef list keys = values.tolist()
-    for at in range(len(keys)):
-        doc[at].morph = recall(analyses, keys[at])
+    if values.dtype != "u8" or values.shape != (len(doc),):
+        raise TypeError("one unsigned value is needed for each token")
+    cdef const uint64_t* keys = <const uint64_t*>address(values)
+    cdef uint64_t recent_keys[256]  # a text has few distinct values, and a Python integer is slow to make and to hash
+    cdef list recent = [None] * 256
+    cdef size_t at, place, count = len(values)
+    tokens = iter(doc)
+    for at in range(count):
+        place = keys[at] % 256
+        if recent[place] is None or recent_keys[place] != keys[at]:
+            recent[place], recent_keys[place] = recall(analyses, keys[at]), keys[at]
+        next(tokens).morph = recent[place]

@@ -11,7 +11,7 @@ cimport cython
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from .arrays cimport address, append, copied
+from .arrays cimport address, append, copied, prefetch
 from .graph cimport Arc, Graph, add_arc, graph_of, index_sources
 from .level cimport LEX, PRELEX, WHOLE, Element, Level, Reading, Sequence, level_over, require_rank
 from .patterns_atoms cimport is_match
@@ -66,8 +66,16 @@ cdef class Units:
         cdef int sentence, start, end, node
         cdef vector[int] found
         cdef bytes word
+        cdef Strings distinct = Strings()
+        cdef vector[int] known
         for word in words:
-            keys.push_back(self.words.find(Text(word, len(word))))
+            keys.push_back(distinct.intern(Text(word, len(word))))
+        self.words.expect(distinct)
+        for start in range(distinct.size):
+            known.push_back(self.words.find(distinct.get(start)))
+            prefetch(self.root_child + max(known.back(), 0))
+        for start in range(<int>keys.size()):
+            keys[start] = known[keys[start]]
         for sentence in range(1, <int>bounds.size()):
             if not 0 <= bounds[sentence - 1] <= bounds[sentence] <= <int>keys.size():
                 raise ValueError("the sentences must share out the words")

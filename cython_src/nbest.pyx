@@ -6,8 +6,7 @@ turnings that it passes join the agenda. The cost is that of n paths, however ma
 """
 
 cimport cython
-from cython.operator cimport dereference
-from libcpp.map cimport map
+from libcpp.algorithm cimport sort
 from libcpp.queue cimport priority_queue
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
@@ -42,13 +41,17 @@ cdef class _Search:
     cdef vector[Visit] visits
     cdef vector[Turning] turnings
     cdef priority_queue[pair[double, int]] agenda
-    cdef map[int, Visit] frontier
+    cdef vector[Visit] frontier  # by state; its own state is NONE where the prefix has not got there
+    cdef priority_queue[int] waiting  # the states of the frontier, negated
+    cdef vector[pair[int, double]] completions  # a label and a score
 
     cdef int run(self, size_t wanted, vector[vector[int]]& paths) except -1 nogil:
         cdef Turning turning
         index_sources(self.graph, self.first_arc)
         best_to_end(self.graph, self.to_end)
-        self.frontier[0] = Visit(0, 0, NONE, NONE)
+        self.frontier.assign(self.graph.states, Visit(0, NONE, NONE, NONE))
+        self.frontier[0].state = 0
+        self.waiting.push(0)
         self.branch(&turning)
         while paths.size() < wanted:
             while turning.label != END:
@@ -69,7 +72,10 @@ cdef class _Search:
             if self.labels[at] == label:
                 reached.score = self.visits[visit].score + self.graph.arcs[at].weight
                 reached.state, reached.arc, reached.previous = self.graph.arcs[at].target, at, visit
-                if not self.frontier.count(reached.state) or reached.score > self.frontier[reached.state].score:
+                if self.frontier[reached.state].state == NONE:
+                    self.waiting.push(-reached.state)
+                    self.frontier[reached.state] = reached
+                elif reached.score > self.frontier[reached.state].score:
                     self.frontier[reached.state] = reached
         return 0
 
@@ -81,14 +87,15 @@ cdef class _Search:
 
     cdef int branch(self, Turning* turning) except -1 nogil:
         """Close the frontier over empty arcs. Set `turning` to its best; put the others on the agenda."""
-        cdef map[int, double] completions
-        cdef pair[int, double] completion
         cdef int visit, at, state, label, best = NONE
-        cdef double score
+        cdef double score, top = 0
         turning.first = self.visits.size()
-        while not self.frontier.empty():
-            self.visits.push_back(dereference(self.frontier.begin()).second)
-            self.frontier.erase(self.frontier.begin())
+        self.completions.clear()
+        while not self.waiting.empty():
+            state = -self.waiting.top()
+            self.waiting.pop()
+            self.visits.push_back(self.frontier[state])
+            self.frontier[state].state = NONE
             self.cross(self.visits.size() - 1, NONE)
         turning.last = self.visits.size()
         for visit in range(turning.first, turning.last):
@@ -98,14 +105,16 @@ cdef class _Search:
                 if at < self.first_arc[state + 1]:
                     label = self.labels[at]
                     score += self.graph.arcs[at].weight + self.to_end[self.graph.arcs[at].target]
-                if label != NONE and (not completions.count(label) or score > completions[label]):
-                    completions[label] = score
-                    if best == NONE or score > completions[best]:
-                        best = label
-        for completion in completions:
-            if completion.first != best:
-                turning.label = completion.first
-                self.agenda.push(pair[double, int](completion.second, -<int>self.turnings.size()))
+                if label != NONE:
+                    self.completions.push_back(pair[int, double](label, score))
+                    if best == NONE or score > top:
+                        best, top = label, score
+        sort(self.completions.begin(), self.completions.end())  # the best score of a label comes last
+        for at in range(<int>self.completions.size()):
+            label = self.completions[at].first
+            if label != best and (at + 1 == <int>self.completions.size() or self.completions[at + 1].first != label):
+                turning.label = label
+                self.agenda.push(pair[double, int](self.completions[at].second, -<int>self.turnings.size()))
                 self.turnings.push_back(turning[0])
         turning.label = best
         return 0

@@ -5,6 +5,7 @@ words: the best analyses of two sequences lie as far apart as the sequences did.
 """
 
 cimport cython
+from libc.math cimport INFINITY
 from libcpp.map cimport map
 from libcpp.string cimport string
 from libcpp.vector cimport vector
@@ -49,6 +50,27 @@ def relabelled(Hypotheses words not None, Crf crf not None, scores, list tags, l
     builder.cats.strings = builder.units.strings.copy()  # so far the tags were numbered as the units' strings
     builder.units.seal()
     return builder.cats.seal()
+
+
+def add_votes(scores, votes, vector[int] tags):
+    """Add to each word's score for a label how far its vote for that label's tag, unless NONE, is from its best."""
+    votes = np.ascontiguousarray(votes, "f8")
+    if scores.dtype != "f8" or scores.shape != (len(votes), tags.size()) or not scores.flags.writeable:
+        raise ValueError("the scores, the votes and the tags do not fit")
+    cdef double* score = <double*>address(scores)
+    cdef const double* vote = <const double*>address(votes)
+    cdef int count = votes.shape[1], at, _
+    cdef double best
+    if not all([NONE <= at < count for at in tags]):
+        raise ValueError("a label's tag has no vote")
+    for _ in range(len(votes)):
+        best = -INFINITY
+        for at in range(count):
+            best = max(best, vote[at])
+        for at in range(<int>tags.size()):
+            if tags[at] != NONE:
+                score[at] += vote[tags[at]] - best
+        score, vote = score + tags.size(), vote + count
 
 
 @cython.final

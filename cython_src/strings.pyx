@@ -58,10 +58,8 @@ cdef class Strings:
     """Numbers strings from 0, in order of arrival. NONE stands for no string."""
 
     def __cinit__(self):
-        self.own_offsets.push_back(0)
-        self.own_data.reserve(1)  # so that `data` is never null
-        self.data, self.offsets = self.own_data.data(), self.own_offsets.data()
         self.rehash(32)
+        self.own_offsets.push_back(0)  # in the room that was just made
 
     @staticmethod
     def mapped(table, str name):
@@ -116,6 +114,7 @@ cdef class Strings:
         cdef Strings other = Strings()
         other.own_data.reserve(2 * <size_t>self.offsets[self.size] + 1)
         other.own_data.assign(self.data, self.data + self.offsets[self.size])
+        other.own_offsets.reserve(2 * <size_t>self.size + 1)
         other.own_offsets.assign(self.offsets, self.offsets + self.size + 1)
         other.own_slots.assign(self.slots, self.slots + self.mask + 1)
         other.data, other.offsets, other.slots = other.own_data.data(), other.own_offsets.data(), other.own_slots.data()
@@ -170,6 +169,9 @@ cdef class Strings:
 
     cdef int rehash(self, size_t slots) except -1 nogil:
         cdef int index
+        self.own_offsets.reserve(slots // 2 + 2)
+        self.own_data.reserve(2 * slots)
+        self.data, self.offsets = self.own_data.data(), self.own_offsets.data()
         fill_none(self.own_slots, slots)
         self.slots, self.mask = self.own_slots.data(), slots - 1
         for index in range(self.size):

@@ -53,6 +53,7 @@ cdef class Trace:
         self.level = level
         self._tokens.reserve(expected)
         self._words.reserve(expected + expected // 8)
+        self._groups.reserve(expected if level.rank == SYNT else 0)
         with nogil:
             for sentence in range(<int>level.sentences.size()):
                 self.sentence, graph = sentence, level.graph(sentence)

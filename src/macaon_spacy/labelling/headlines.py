@@ -50,6 +50,8 @@ def more_cuts(tokens: Tokens, crf: Resource) -> list[int]:
         return []
     scores, start = crf.kernel.scores(matrix(tokens.columns, crf.table), tokens.bounds), labels.index(START)
     scores[~tokens.may_start, start] = _RULED_OUT
+    if not crf.kernel.may_win(scores, start):
+        return []
     automaton, pieces = crf.kernel.decode(scores, 0.0, tokens.bounds)
     chosen = pieces[automaton.arcs["segment"]]
     return list(tokens.offsets[chosen["start"][chosen["label"] == start]].tolist())

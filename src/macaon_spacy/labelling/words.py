@@ -1,17 +1,13 @@
 """The columns that depend on a word alone."""
 
 import re
-import struct
 import zlib
 from functools import lru_cache
-from operator import itemgetter
-
-import numpy as np
 
 from macaon_spacy._kernels.lexicon import Lexicon
 from macaon_spacy._kernels.strings import lowered
+from macaon_spacy._kernels.word_rows import WordRows
 from macaon_spacy.lattice.validation import Rows
-from macaon_spacy.memo import Memo
 
 _REMEMBERED = 100_000
 _AFFIXES = range(1, 5)
@@ -20,7 +16,6 @@ WORD_COLUMNS = (
     *(f"{side}{length}" for side in ("prefix", "suffix") for length in _AFFIXES),
     *("categories", "class", "likely", "top", "frequency"),
 )
-_ROW = struct.Struct(f"<{len(WORD_COLUMNS)}i")
 _RUN = re.compile(r"(.)\1+", re.DOTALL)
 
 
@@ -41,17 +36,16 @@ class WordColumns:
 
     def __init__(self, lexicon: Lexicon) -> None:
         self._lexicon = lexicon
-        self._known = Memo(self._worked_out)
+        self._known = WordRows(len(WORD_COLUMNS))
 
     def of(self, forms: list[str]) -> tuple[Rows, list[bytes]]:
         """The matrix, and the words in lower case and UTF-8."""
         if len(self._known) > _REMEMBERED:
-            self._known = Memo(self._worked_out)
-        known = list(map(self._known.__getitem__, forms))
-        rows = np.frombuffer(b"".join(map(itemgetter(0), known)), "<i4")
-        return rows.reshape(len(forms), len(WORD_COLUMNS)), list(map(itemgetter(1), known))
+            self._known = WordRows(len(WORD_COLUMNS))
+        columns, lower = self._known.columns(forms, self._worked_out)
+        return columns.T, lower
 
-    def _worked_out(self, given: str) -> tuple[bytes, bytes]:
+    def _worked_out(self, given: str) -> tuple[list[int], bytes]:
         form = given.partition("\t")[0]
         (lower, case), key = lowered(form), lowered(given)[0]
         categories, tags, likely, frequency, *_ = (self._lexicon.described(key) + "|||").split("|")
@@ -60,4 +54,10 @@ class WordColumns:
         affixes = [*(lower[:length] for length in _AFFIXES), *(lower[-length:] for length in _AFFIXES)]
         classes = (each or "?" for each in (categories, tags, likely, likely.partition(" ")[0], frequency))
         values = (given, key, _RUN.sub(r"\1\1", shape), *("y" * flag for flag in flags), *affixes, *classes)
-        return _ROW.pack(*map(code, values)), lower.encode("utf-8", "surrogatepass")
+        return list(map(code, values)), lower.encode("utf-8", "surrogatepass")
+
+
+@lru_cache(maxsize=4)
+def shared_columns(lexicon: Lexicon) -> WordColumns:
+    """One for all the stages, so that each word is worked out and held once."""
+    return WordColumns(lexicon)

@@ -44,7 +44,8 @@ def _parsed(extra: str | None) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=10_000)
-def _attributes(extra: str | None) -> Any:
+def attributes_in(extra: str | None) -> Any:
+    """The result is shared, and must not be changed."""
     return _parsed(extra).get(".", {}).get("attributes", {})
 
 
@@ -72,7 +73,7 @@ class Rank:
     def attributes(self, index: int) -> dict[str, str]:
         """Those that came with the input."""
         string = self.segments["extra"].item(index)
-        return {} if string == NONE else dict(_attributes(self.strings[string]))
+        return {} if string == NONE else dict(attributes_in(self.strings[string]))
 
     def marked(self) -> Iterator[tuple[int, dict[str, str]]]:
         """The segments that may have attributes, with those."""

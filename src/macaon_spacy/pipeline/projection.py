@@ -27,6 +27,7 @@ ENTITIES = ("ENT_IOB",)
 DEPENDENCIES = ("DEP",)
 SPAN_GROUPS = {"compounds": MORPHO, "chunks": SYNT}
 LAYERS = (*SENTENCES, *TAGS, *READINGS, *SPAN_GROUPS)
+_COLUMNS = frozenset((*SENTENCES, *TAGS, *READINGS))
 _FIELDS = {"POS": "tag", "TAG": "tag", "LEMMA": "lemma", "MORPH": "feats"}
 _INSIDE, _OUTSIDE, _BEGIN = 1, 2, 3  # spaCy's values of ENT_IOB
 _FOR_GAPS = 2**64 - 1  # stands for the text of the token itself
@@ -69,23 +70,40 @@ class Projector:
 
         Only the gaps of a `foreign` layer are filled. A layer that we had `written` and no longer have is cleared.
         """
-        ours = set()
+        columns = [name for name in layers if name in _COLUMNS]
+        ours = self._write_columns(doc, layout, columns, foreign, written)
         for name in layers:
+            if name in _COLUMNS:
+                continue
             if name in SPAN_GROUPS:
                 is_known = name not in foreign and self._write_spans(doc, layout, name)
             elif name == "patterns":
                 is_known = name not in foreign and self._write_matches(doc, layout)
             elif name in ENTITIES:
                 is_known = self._write_entities(doc, layout, name in foreign)
-            elif name in DEPENDENCIES:
-                is_known = name not in foreign and self._write_dependencies(doc, layout)
             else:
-                is_known = name in SENTENCES or layout.has(_FIELDS[name])
-                if is_known or name in written:
-                    values = self._values(doc, layout, name) if is_known else np.zeros(len(doc), "u8")
-                    self.write_column(doc, name, values, name not in foreign)
+                is_known = name not in foreign and self._write_dependencies(doc, layout)
             if is_known and name not in foreign:
                 ours.add(name)
+        return ours
+
+    def _write_columns(
+        self, doc: Doc, layout: Layout, names: list[str], foreign: Container[str], written: Container[str]
+    ) -> set[str]:
+        """Most go in one call of `from_array`, which costs as much as a hundred tokens."""
+        ours, together = set(), {}
+        for name in names:
+            is_known = name in SENTENCES or layout.has(_FIELDS[name])
+            if is_known or name in written:
+                values = self._values(doc, layout, name) if is_known else np.zeros(len(doc), "u8")
+                if name in foreign or name == "MORPH":
+                    self.write_column(doc, name, values, name not in foreign)
+                else:
+                    together[IDS[name]] = values
+            if is_known and name not in foreign:
+                ours.add(name)
+        if together and len(doc):
+            doc.from_array(list(together), np.array(list(together.values())).T)  # type: ignore[arg-type]
         return ours
 
     def write_column(self, doc: Doc, name: str, values: Rows, is_ours: bool) -> None:
@@ -137,13 +155,15 @@ class Projector:
 
     def _write_entities(self, doc: Doc, layout: Layout, keep_others: bool) -> bool:
         """Ours go where the Doc has none."""
-        table = doc.to_array([ENT_IOB, ENT_TYPE]) if keep_others else np.zeros((len(doc), 2), "u8")
-        marks, labels = table.T.tolist()
+        marks, labels = [_OUTSIDE] * len(doc), [0] * len(doc)
+        if keep_others:
+            given, labels = doc.to_array([ENT_IOB, ENT_TYPE]).T.tolist()
+            marks = [mark or _OUTSIDE for mark in given]
         for label, _, start, end in best_entities(layout.trace):
             first, last = layout.place_of(start), layout.last_place_of(end - 1) + 1
             if not any(labels[first:last]):
                 marks[first:last] = [_BEGIN, *[_INSIDE] * (last - first - 1)]
                 labels[first:last] = [self._labels[label]] * (last - first)
         if len(doc):
-            doc.from_array([ENT_IOB, ENT_TYPE], np.array([[mark or _OUTSIDE for mark in marks], labels], "u8").T.copy())  # type: ignore[arg-type]
+            doc.from_array([ENT_IOB, ENT_TYPE], np.array([marks, labels], "u8").T)  # type: ignore[arg-type]
         return True

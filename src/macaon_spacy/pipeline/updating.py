@@ -38,6 +38,8 @@ def _has_run(stage: str, before: LatticeData, after: LatticeData) -> bool:
 
 
 def _foreign(doc: Doc, binding: Binding, layers: tuple[str, ...], replaceable: frozenset[str]) -> set[str]:
+    if binding.is_placeholder:
+        return set()
     kept = {name for name in layers if name not in replaceable and binding.is_foreign(doc, name)}
     # Even `overwrite` cannot change the sentences of a parsed Doc.
     return kept | {name for name in SENTENCES if name in replaceable and doc.has_annotation("DEP")}

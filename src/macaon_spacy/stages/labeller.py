@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from macaon_spacy._kernels.hypotheses import Hypotheses
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.labelling.phrases import PhraseList
-from macaon_spacy.labelling.words import WordColumns
+from macaon_spacy.labelling.words import WordColumns, shared_columns
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import MORPHO
 from macaon_spacy.stages.stage import Stage, required_level
@@ -33,7 +33,7 @@ class Labeller(Stage):
     def _worked_out(self) -> Lookups:
         lexicon, tables = self.resource("lexicon").kernel, map(self.resource, self.tables)
         phrases = {each.name: PhraseList(each.kernel) for each in tables if each.table.kind == "units"}
-        return Lookups(WordColumns(lexicon), list(lexicon.tags), phrases)
+        return Lookups(shared_columns(lexicon), list(lexicon.tags), phrases)
 
     def _hypotheses(self, data: LatticeData, tags: list[str], beam: float) -> Hypotheses:
         count = self.settings["wordings"] or (_WORDINGS_IN_LATTICE if data.text is None else self.wordings_in_text)

@@ -1,18 +1,18 @@
 """maca_mwe: compounds and tags together, by a CRF over the tagger's best word sequences."""
 
-from functools import lru_cache, partial
+from functools import partial
 from math import inf
 
 import numpy as np
 
 from macaon_spacy._kernels.hypotheses import Hypotheses
-from macaon_spacy._kernels.relabel import relabelled
+from macaon_spacy._kernels.relabel import add_votes, relabelled
 from macaon_spacy.labelling.reading import sentences_of
 from macaon_spacy.labelling.views import Sentences, compound_view, matrix
 from macaon_spacy.labelling.words import code
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.search import ALL
-from macaon_spacy.lattice.validation import MORPHO, Rows
+from macaon_spacy.lattice.validation import MORPHO, NONE, Rows
 from macaon_spacy.model.crf import BEGIN, INSIDE, kind_of
 from macaon_spacy.stages.labeller import Labeller, Lookups
 from macaon_spacy.stages.widening import holding_best
@@ -40,7 +40,7 @@ class Mwe(Labeller):
         listed, known, collocations = map(lookups.phrases.__getitem__, ("units", "known_compounds", "collocations"))
         columns = compound_view(lookups.words, listed, known, collocations, sentences)
         scores = crf.kernel.scores(matrix(columns, crf.table), sentences.bounds)
-        scores += _taggers_vote(hypotheses, labels, lookups.tags)
+        _add_taggers_vote(scores, hypotheses, labels, lookups.tags)
         _impose(scores, hypotheses, labels, lookups.tags)
         make = partial(relabelled, hypotheses, crf.kernel, scores, list(map(kind_of, labels)), lookups.tags)
         if nbest in (None, ALL):
@@ -55,16 +55,10 @@ def _with_capitals(sentences: Sentences) -> Sentences:
     return sentences._replace(forms=forms)
 
 
-def _taggers_vote(hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> Rows:
+def _add_taggers_vote(scores: Rows, hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> None:
     """The two models make different mistakes. Inside a compound a word is as good as under its best tag."""
-    votes = np.log(hypotheses.tag_shares + _PRUNED)
-    result: Rows = (votes - votes.max(axis=1, keepdims=True)) @ _label_tags(tuple(labels), tuple(tags))
-    return result
-
-
-@lru_cache(maxsize=8)
-def _label_tags(labels: tuple[str, ...], tags: tuple[str, ...]) -> Rows:
-    return np.array([[label == tag for label in labels] for tag in tags], float)
+    numbers = {tag: number for number, tag in enumerate(tags)}
+    add_votes(scores, np.log(hypotheses.tag_shares + _PRUNED), [numbers.get(label, NONE) for label in labels])
 
 
 def _impose(scores: Rows, hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> None:

@@ -75,7 +75,7 @@ class Ner(Labeller):
 def _heed_patterns(scores: Rows, sentences: Sentences, labels: list[str]) -> None:
     """A match whose label is an entity's, such as a date, gets a bonus: the corpus leaves some of them unmarked."""
     for start, end, label in sentences.patterns:
-        if BEGIN + label.upper() in labels and INSIDE + label.upper() in labels and end > start + 1:
+        if end > start + 1 and BEGIN + label.upper() in labels and INSIDE + label.upper() in labels:
             scores[start, labels.index(BEGIN + label.upper())] += _PATTERN_BONUS
             scores[start + 1 : end, labels.index(INSIDE + label.upper())] += _PATTERN_BONUS / (end - start - 1)
 
@@ -86,7 +86,9 @@ def _agree(scores: Rows, columns: Columns, labels: list[str]) -> None:
     same_kind, mentions = _same_kind(tuple(labels)), scores[places]
     own = np.exp(mentions - mentions.max(axis=1, keepdims=True))
     own = own @ same_kind / own.sum(axis=1, keepdims=True)
-    words, counts = np.unique(columns["lower"][places], return_inverse=True, return_counts=True)[1:]
+    numbers: dict[int, int] = {}
+    words = np.array([numbers.setdefault(word, len(numbers)) for word in columns["lower"][places].tolist()], int)
+    counts = np.bincount(words)
     totals = np.zeros((len(counts), len(labels)))
     np.add.at(totals, words, own)
     scores[places] += _AGREEMENT * (totals[words] - own) / counts[words, None]
@@ -115,7 +117,9 @@ def _probabilities(hypotheses: Hypotheses, crf: Resource, scores: Rows) -> dict[
         numbers, pieces[wanted].tolist(), posteriors[wanted].tolist(), strict=True
     ):
         sentence, tokens = sequences[number][1], tuple(dict.fromkeys(path[start:end]))
-        total = sum([shares[at] for at in rivals[sentence] if (words := said[at]) is None or words.issuperset(tokens)])
+        total = shares[number]
+        if said[number] is not None:
+            total = sum([shares[at] for at in rivals[sentence] if (words := said[at]) and words.issuperset(tokens)])
         found[sentence, tokens, labels[label].removeprefix(BEGIN)] += posterior * shares[number] / total
     return found
 
@@ -126,9 +130,9 @@ def _extra(label: str, percent: int) -> str | None:
 
 
 def _additions(atoms: Level, probabilities: dict[_Entity, float]) -> Iterator[Addition]:
-    segments = atoms.array("segments")
+    starts, ends = (atoms.array("segments")[name].tolist() for name in ("start", "end"))
     for (sentence, tokens, label), probability in probabilities.items():
         if probability >= _LEAST_PROBABILITY:
-            start, end = segments.item(tokens[0])[0], segments.item(tokens[-1])[1]
-            token = NewToken(None, label, start, end, _extra(label, min(100, round(100 * probability))), tokens)
+            extra = _extra(label, min(100, round(100 * probability)))
+            token = NewToken(None, label, starts[tokens[0]], ends[tokens[-1]], extra, tokens)
             yield Addition(sentence, NONE, NONE, 0.0, (token,))

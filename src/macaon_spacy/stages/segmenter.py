@@ -5,7 +5,7 @@ from typing import Any
 from macaon_spacy._kernels.strings import Strings
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.labelling import headlines
-from macaon_spacy.labelling.words import WordColumns
+from macaon_spacy.labelling.words import WordColumns, shared_columns
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.plain import plain
@@ -49,7 +49,7 @@ class Segmenter(GrammarStage):
         return grammar
 
     def _worked_out(self) -> WordColumns:
-        return WordColumns(self.resource("lexicon").kernel)
+        return shared_columns(self.resource("lexicon").kernel)
 
     def bounds(self, text: str) -> tuple[int, ...]:
         plain_text, origin = plain(text)

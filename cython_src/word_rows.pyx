@@ -1,0 +1,66 @@
+"""Remembers a row of integers for each word type. Unlike a dictionary, it can ask memory for many words at once."""
+
+cimport cython
+from cpython.unicode cimport PyUnicode_AsUTF8AndSize
+from libcpp.vector cimport vector
+
+from .arrays cimport address, prefetch
+from .strings cimport NONE, Strings, Text, as_str
+
+import numpy as np
+
+
+cdef int number_of(Strings strings, str form) except -1:
+    cdef Py_ssize_t size
+    cdef const char* data
+    try:
+        data = PyUnicode_AsUTF8AndSize(form, &size)
+    except UnicodeEncodeError:  # a lone surrogate
+        return strings.add(form)
+    return strings.intern(Text(data, size))
+
+
+@cython.final
+cdef class WordRows:
+    cdef size_t width
+    cdef Strings forms
+    cdef vector[int] cells
+    cdef list objects
+
+    def __cinit__(self, size_t width):
+        self.width, self.forms, self.objects = width, Strings(), []
+
+    def __len__(self):
+        return self.forms.size
+
+    def columns(self, list forms not None, work_out):
+        """Column by word, and each word's object. `work_out(form)` gives a new word's integers and its object."""
+        cdef Strings distinct = Strings()
+        cdef vector[int] words, types
+        cdef int at, found
+        cdef size_t word, column
+        for form in forms:
+            words.push_back(number_of(distinct, <str?>form))
+        self.forms.expect(distinct)
+        for at in range(distinct.size):
+            found = self.forms.find(distinct.get(at))
+            types.push_back(self.add(distinct.get(at), work_out) if found == NONE else found)
+            prefetch(self.cells.data() + self.width * types.back())
+        result = np.empty((self.width, words.size()), "i4")
+        cdef int* cells = <int*>address(result)
+        cdef const int* row
+        for word in range(words.size()):
+            row = self.cells.data() + self.width * types[words[word]]
+            for column in range(self.width):
+                cells[column * words.size() + word] = row[column]
+        return result, [self.objects[types[words[word]]] for word in range(words.size())]
+
+    cdef int add(self, Text form, work_out) except -1:
+        cdef vector[int] row
+        row, other = work_out(as_str(form))
+        row.resize(self.width)
+        cdef int number = self.forms.intern(form)
+        if number == len(self.objects):  # unless another thread came first
+            self.cells.insert(self.cells.end(), row.begin(), row.end())
+            self.objects.append(other)
+        return number
