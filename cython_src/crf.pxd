@@ -12,6 +12,10 @@ cdef struct Slot:
     int key
     int value
 
+cdef struct Feature:
+    int key
+    int word  # in its block
+
 cdef struct Block:  # some words of one sentence
     const int* cells  # column by word
     size_t size  # of a column
@@ -36,12 +40,12 @@ cdef class Crf:
     cdef int stride
     cdef const int* continuation  # by label: the one that goes on with its unit, or NONE
     # Label by label, with one more for the edge of the sentence.
-    cdef vector[double] transition
+    cdef vector[double] transition, transposed
     cdef vector[double] promise  # by label: its best transitions in and out
 
     cdef int index_features(self) except -1
-    cdef void find_keys(self, int template, Block block, int* keys) noexcept nogil
-    cdef void add_weights(self, int* keys, int count, int* sums) noexcept nogil
+    cdef int find_features(self, int template, Block block, Feature* features) noexcept nogil
+    cdef void add_weights(self, Feature* features, int count, int* sums) noexcept nogil
 
 
 cdef struct Node:  # a word with one of its labels

@@ -15,6 +15,25 @@ from .strings cimport NONE
 
 import numpy as np
 
+cdef extern from * nogil:
+    """
+    #if defined(__SSE2__)
+    #include <emmintrin.h>
+    static inline void macaon_add_shorts(int* total, const short* values, size_t size) {
+        for (__m128i* sums = (__m128i*)total; size; size -= 8, values += 8, sums += 2) {
+            __m128i lanes = _mm_loadu_si128((const __m128i*)values), signs = _mm_srai_epi16(lanes, 15);
+            _mm_storeu_si128(sums, _mm_add_epi32(_mm_loadu_si128(sums), _mm_unpacklo_epi16(lanes, signs)));
+            _mm_storeu_si128(sums + 1, _mm_add_epi32(_mm_loadu_si128(sums + 1), _mm_unpackhi_epi16(lanes, signs)));
+        }
+    }
+    #else
+    static inline void macaon_add_shorts(int* total, const short* values, size_t size) {
+        for (size_t at = 0; at < size; at++) total[at] += values[at];
+    }
+    #endif
+    """
+    void add_shorts "macaon_add_shorts"(int* total, const short* values, size_t size)  # `size` is a multiple of LANES
+
 PIECE = np.dtype([(name, "i4") for name in ("start", "end", "label")])
 cdef double UNIT = 1 / 512.0
 cdef double FORBIDDEN = -1e9  # for a transition that the table gives as its lowest number
@@ -32,6 +51,19 @@ cdef enum:
 cdef inline uint64_t mixed(uint64_t key, unsigned int value) noexcept nogil:
     """Part of the model format."""
     return (key ^ key >> 29 ^ <uint64_t>value << 8) * 0x9E3779B97F4A7C15ULL
+
+
+cdef inline int value_of(const Block& block, int column, int word) noexcept nogil:
+    word += block.start
+    if <unsigned int>(word - block.first) < <unsigned int>(block.last - block.first):
+        return block.cells[block.size * column + word]
+    return BEFORE if word < block.first else AFTER
+
+
+cdef inline void raise_to(double* best, const double* steps, double one, double other, int size) noexcept nogil:
+    cdef int at
+    for at in range(size):
+        best[at] = max(best[at], steps[at] + one + other)
 
 
 cdef vector[Block] blocks_of(columns, vector[int]& bounds) except *:
@@ -61,6 +93,7 @@ cdef class Crf:
         self.continuation = <const int*>address(table.indices("continuation", self.labels, self.labels, optional=True))
         stored = table.values("transition", "i2", (self.labels + 1) * (self.labels + 1))
         self.transition = np.where(stored == -2**15, FORBIDDEN, UNIT * stored)
+        self.transposed = np.reshape(self.transition, (self.labels + 1, -1)).T.ravel()
         inner = np.reshape(self.transition, (self.labels + 1, -1))[:self.labels, :self.labels]
         self.promise = inner.max(axis=0) + inner.max(axis=1)
 
@@ -92,15 +125,17 @@ cdef class Crf:
     def keys(self, columns, vector[int] bounds):
         """For training: each word's feature under each template, or NONE."""
         columns = self._checked(columns, bounds)
-        result = np.empty((self.templates, bounds.back()), "i4")
+        result = np.full((bounds.back(), self.templates), NONE, "i4")
         cdef int* keys = <int*>address(result)
         cdef vector[Block] blocks = blocks_of(columns, bounds)
         cdef Block block
-        cdef int template
+        cdef Feature features[<int>BLOCK]
+        cdef int template, at
         for block in blocks:
             for template in range(self.templates):
-                self.find_keys(template, block, keys + template * block.size + block.start)
-        return result.T.copy()
+                for at in range(self.find_features(template, block, features)):
+                    keys[<size_t>(block.start + features[at].word) * self.templates + template] = features[at].key
+        return result
 
     def scores(self, columns, vector[int] bounds):
         """Word by label: the sum of the weights of the word's features."""
@@ -109,15 +144,17 @@ cdef class Crf:
         cdef double* scores = <double*>address(result)
         cdef vector[Block] blocks = blocks_of(columns, bounds)
         cdef Block block
-        cdef int template, word, label
-        cdef vector[int] keys, sums
-        keys.resize(self.templates * BLOCK)
+        cdef int template, word, label, count
+        cdef vector[Feature] features
+        cdef vector[int] sums
+        features.resize(self.templates * BLOCK)
         with nogil:
             for block in blocks:
                 sums.assign(block.count * self.stride, 0)
+                count = 0
                 for template in range(self.templates):
-                    self.find_keys(template, block, &keys[template * block.count])
-                self.add_weights(keys.data(), block.count, sums.data())
+                    count += self.find_features(template, block, features.data() + count)
+                self.add_weights(features.data(), count, sums.data())
                 for word in range(block.count):
                     for label in range(self.labels):
                         scores[label] = UNIT * sums[word * self.stride + label]
@@ -129,58 +166,50 @@ cdef class Crf:
             raise ValueError("the sentences must share out the rows, which must have the model's columns")
         return np.ascontiguousarray(columns.T, "i4")
 
-    cdef void find_keys(self, int template, Block block, int* keys) noexcept nogil:
-        """Each word's feature under one template, or NONE. Their slots are asked of memory meanwhile."""
+    cdef int find_features(self, int template, Block block, Feature* features) noexcept nogil:
+        """Those of one template. Returns their number. Their slots are asked of memory meanwhile."""
         cdef uint64_t hashes[<int>BLOCK]
-        cdef int at, word, shift, inside, beyond
-        cdef const int* column
-        for word in range(block.count):
-            hashes[word], keys[word] = template + 1, 0
-        for at in range(self.template_start[template], self.template_start[template + 1]):
-            column, shift = block.cells + block.size * self.template_column[at], block.start + self.template_offset[at]
-            inside = min(max(block.first - shift, 0), block.count)
-            beyond = min(max(block.last - shift, 0), block.count)
-            for word in range(inside):
-                hashes[word] = mixed(hashes[word], BEFORE)
-            for word in range(inside, beyond):
-                hashes[word] = mixed(hashes[word], column[shift + word])
-            for word in range(beyond, block.count):
-                hashes[word] = mixed(hashes[word], AFTER)
-            if at == self.template_start[template]:
-                for word in range(inside, beyond):
-                    keys[word] = NONE * (column[shift + word] == ABSENT)
-        for word in range(block.count):
-            keys[word] |= <int>(hashes[word] >> 33)
-            prefetch(&self.slots[keys[word] & self.slots.size() - 1])
+        cdef int first = self.template_start[template], last = self.template_start[template + 1]
+        cdef int item, at, value = ABSENT, count = 0
+        cdef size_t mask = self.slots.size() - 1
+        for at in range(block.count):
+            hashes[count], features[count].word = template + 1, at
+            if first < last:
+                value = value_of(block, self.template_column[first], at + self.template_offset[first])
+                hashes[count] = mixed(template + 1, value)
+            count += first == last or value != ABSENT
+        cdef int column, offset
+        for item in range(first + 1, last):
+            column, offset = self.template_column[item], self.template_offset[item]
+            for at in range(count):
+                hashes[at] = mixed(hashes[at], value_of(block, column, features[at].word + offset))
+        for at in range(count):
+            features[at].key = hashes[at] >> 33
+            prefetch(self.slots.data() + (hashes[at] >> 33 & mask))
+        return count
 
-    cdef void add_weights(self, int* keys, int count, int* sums) noexcept nogil:
-        """`keys`, template by word, is overwritten. All the rows are asked of memory before the first is read."""
-        cdef size_t place, mask = self.slots.size() - 1
+    cdef void add_weights(self, Feature* features, int count, int* sums) noexcept nogil:
+        """All the rows are asked of memory before the first is read. Their numbers overwrite the keys."""
+        cdef size_t place, mask = self.slots.size() - 1, stride = self.stride
         cdef const Slot* slots = self.slots.data()
-        cdef int template, word, at, key, value, has_row, _, rows = 0, stride = self.stride
         cdef const short* weights = self.weights.data()
-        cdef const short* row
-        cdef int* total
-        for template in range(self.templates):
-            for word in range(count):
-                key = keys[template * count + word]
-                place = key & mask
-                while (slots[place].key != key) & (slots[place].key != NONE):  # one branch, and seldom taken
-                    place = place + 1 & mask
-                value = slots[place].value
-                has_row = value & HAS_ROW != 0
-                sums[word * stride + (value & 0xFF)] += (value >> 16) * (1 - has_row)
-                row = weights + <size_t>(value >> 9) * has_row * stride
-                prefetch(row)
-                prefetch(row + stride - 1)
-                keys[rows] = (value >> 9) * BLOCK + word
-                rows += has_row
+        cdef int at, value, rows = 0
+        cdef Feature feature
+        for at in range(count):
+            feature = features[at]
+            place = feature.key & mask
+            while (slots[place].key != feature.key) & (slots[place].key != NONE):  # one branch, and seldom taken
+                place = place + 1 & mask
+            value = slots[place].value
+            if value & HAS_ROW:
+                features[rows].key, features[rows].word = value >> 9, feature.word
+                prefetch(weights + (value >> 9) * stride)
+                prefetch(weights + (value >> 9) * stride + stride - 1)
+                rows += 1
+            else:
+                sums[feature.word * stride + (value & 0xFF)] += value >> 16
         for at in range(rows):
-            row, total = weights + <size_t>(keys[at] // BLOCK) * stride, sums + keys[at] % BLOCK * stride
-            for _ in range(stride // LANES):
-                for word in range(LANES):  # a fixed count, which the compiler turns into a few vector instructions
-                    total[word] += row[word]
-                row, total = row + LANES, total + LANES
+            add_shorts(sums + features[at].word * stride, weights + features[at].key * stride, stride)
 
     def may_win(self, scores, int label):
         """False if at every word another label beats this one, whatever comes before and after."""
@@ -297,25 +326,25 @@ cdef class Decoder:
 
     cdef void find_best_scores(self) noexcept nogil:
         """Viterbi's algorithm, both ways. A node's forward score includes its own, and its backward score does not."""
-        cdef int size = self.crf.labels + 1, place, source, target
+        cdef int size = self.crf.labels + 1, place, at
         cdef const double* transition = self.crf.transition.data()
+        cdef const double* transposed = self.crf.transposed.data()
         cdef Node* nodes = self.nodes.data()
-        cdef const double* steps
-        cdef double reached, score
-        for place in range(1, self.count + 2):  # no turn of an inner loop waits for the one before
-            for source in range(self.first[place - 1], self.first[place]):
-                steps, reached = transition + nodes[source].label * size, nodes[source].forward
-                for target in range(self.first[place], self.first[place + 1]):
-                    nodes[target].forward = max(nodes[target].forward, reached + steps[nodes[target].label])
-            for target in range(self.first[place], self.first[place + 1]):
-                nodes[target].forward += nodes[target].score
+        cdef double best[256]  # for every label, wanted or not, as vector instructions make a whole row cheap
+        for place in range(1, self.count + 2):
+            for at in range(size):
+                best[at] = -INFINITY
+            for at in range(self.first[place - 1], self.first[place]):
+                raise_to(best, transition + nodes[at].label * size, nodes[at].forward, 0, size)
+            for at in range(self.first[place], self.first[place + 1]):
+                nodes[at].forward = best[nodes[at].label] + nodes[at].score
         for place in range(self.count, -1, -1):
-            for target in range(self.first[place + 1], self.first[place + 2]):
-                steps, score, reached = transition + nodes[target].label, nodes[target].score, nodes[target].backward
-                for source in range(self.first[place], self.first[place + 1]):
-                    nodes[source].backward = max(
-                        nodes[source].backward, steps[nodes[source].label * size] + score + reached
-                    )
+            for at in range(size):
+                best[at] = -INFINITY
+            for at in range(self.first[place + 1], self.first[place + 2]):
+                raise_to(best, transposed + nodes[at].label * size, nodes[at].score, nodes[at].backward, size)
+            for at in range(self.first[place], self.first[place + 1]):
+                nodes[at].backward = best[nodes[at].label]
 
     cdef int add_units(self, int place, int opening) except -1 nogil:
         """The units that open with this node, each after every label of the word before."""
