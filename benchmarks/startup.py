@@ -3,6 +3,7 @@
 Run it as `python benchmarks/startup.py`, on Linux or macOS. Each figure is the least processor time of five runs.
 """
 
+import compileall
 import resource
 import subprocess
 import sys
@@ -10,10 +11,17 @@ import sysconfig
 from collections.abc import Sequence
 from pathlib import Path
 
+import macaon_spacy
+
 RUNS = 5
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 TEXT = b"Le chat dort."
 STAGES = ("maca_segmenter", "maca_tokenizer", "maca_lexer", "maca_tagger", "maca_anamorph", "maca_chunker")
+
+
+def compile_package() -> None:
+    """As pip does on installing. A checkout may have no bytecode, which the peers have."""
+    compileall.compile_dir(Path(macaon_spacy.__file__).parent, quiet=1)
 
 
 def spent() -> float:
@@ -33,6 +41,7 @@ def timed(command: Sequence[str | Path], content: bytes) -> tuple[float, bytes]:
 
 
 def main() -> None:
+    compile_package()
     reference, _ = timed([sys.executable, "-c", "import spacy"], b"")
     print("| Command | Seconds | Share |\n|---|--:|--:|")
     print(f'| `python -c "import spacy"` | {reference:.2f} | 1.00 |')
