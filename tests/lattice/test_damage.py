@@ -50,7 +50,7 @@ def test_a_string_that_is_not_text_is_refused():
     chunker = Chunker()
     with pytest.raises(MacaonError, match="damaged"):
         chunker.resources["chunks"] = Resource.from_bytes("chunks", content, "the chunks")
-        Lattice(chunker(LatticeData.of_text("Il dort bien")))[0]["synt"].best()
+        [each.stype for each in Lattice(chunker(LatticeData.of_text("Il dort bien")))[0]["synt"].segments]
 
 
 def test_a_missing_model_file_is_named(tmp_path):

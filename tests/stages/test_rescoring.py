@@ -84,7 +84,7 @@ def heard(speech, text):
         ("il faut repeindre et laver/lavé/lavez", "il faut repeindre et laver"),
         ("vous chanter/chanté/chantez faux", "vous chantez faux"),
         ("les girafe/girafes broute/broutent", "les girafes broutent"),
-        ("la barque est amarré/amarrer/amarrées/amarrée", "la barque est amarrée"),
+        ("la porte est fermé/fermer/fermées/fermée", "la porte est fermée"),
         ("tu bricole/bricolent/bricoles souvent", "tu bricoles souvent"),
     ],
 )
