@@ -47,6 +47,7 @@ cdef class Cascade:
         self.table = table
         self.tags, self.words = Strings.mapped(table, "tags"), Strings.mapped(table, "words")
         self.labels = Strings.mapped(table, "labels")
+        list(self.labels)  # refuses those that are not text; later they are copied unread
         self.symbols, self.layers = table.number("symbols"), table.length("layer_start")
         states, moves = table.length("is_outside"), table.length("move_target")
         pairs = (<size_t>self.tags.size + 1) * (self.words.size + 1)

@@ -55,6 +55,7 @@ cdef class Scanner:
     def __cinit__(self, table):
         self.table = table
         self.labels = Strings.mapped(table, "labels")
+        list(self.labels)  # refuses those that are not text; later they are copied unread
         states, rules = table.length("after_cut"), table.length("rule_label")
         table.require(states and table.length("symbol_of"), "after_cut")
         self.symbols = table.length("successor") // states
