@@ -37,7 +37,7 @@ cdef extern from * nogil:
 PIECE = np.dtype([(name, "i4") for name in ("start", "end", "label")])
 cdef double UNIT = 1 / 512.0
 cdef double FORBIDDEN = -1e9  # for a transition that the table gives as its lowest number
-cdef double RECOVERY = 8  # what the transitions around a label can make up for, beyond the beam
+cdef double RECOVERY = 5  # what the transitions around a label can make up for, beyond the beam
 cdef enum:
     ABSENT = 0  # as the value of a template's first column: it gives no feature
     BEFORE = 1  # the value of every column outside the sentence

@@ -53,23 +53,31 @@ def relabelled(Hypotheses words not None, Crf crf not None, scores, list tags, l
 
 
 def add_votes(scores, votes, vector[int] tags):
-    """Add to each word's score for a label how far its vote for that label's tag, unless NONE, is from its best."""
+    """Add to each word's score for a label how far its vote for that label's tag is from its best.
+
+    A label whose tag is NONE loses what the best of the others does, or compounds would be a way round the vote.
+    """
     votes = np.ascontiguousarray(votes, "f8")
     if scores.dtype != "f8" or scores.shape != (len(votes), tags.size()) or not scores.flags.writeable:
         raise ValueError("the scores, the votes and the tags do not fit")
     cdef double* score = <double*>address(scores)
     cdef const double* vote = <const double*>address(votes)
     cdef int count = votes.shape[1], at, _
-    cdef double best
+    cdef double best, before, after
     if not all([NONE <= at < count for at in tags]):
         raise ValueError("a label's tag has no vote")
     for _ in range(len(votes)):
-        best = -INFINITY
+        best = before = after = -INFINITY
         for at in range(count):
             best = max(best, vote[at])
         for at in range(<int>tags.size()):
             if tags[at] != NONE:
+                before = max(before, score[at])
                 score[at] += vote[tags[at]] - best
+                after = max(after, score[at])
+        for at in range(<int>tags.size() if after < before else 0):
+            if tags[at] == NONE:
+                score[at] += after - before
         score, vote = score + tags.size(), vote + count
 
 

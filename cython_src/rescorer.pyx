@@ -68,6 +68,8 @@ def rescore(
     rescorer.units, rescorer.cats, rescorer.lexicon = units, level_over(units, MORPHO, units.strings), lexicon
     rescorer.hmm, rescorer.agreement, rescorer.ngrams = hmm, agreement, ngrams
     rescorer.scales, rescorer.word_beam, rescorer.options = scales, word_beam, Options()
+    is_known, stops = lexicon.analyses(".")
+    rescorer.full_stop = max([(score, state) for _, state, score, _ in stops])[1] if is_known and stops else NONE
     rescorer.options.open(units, lexicon, rescorer.cats, caseless)
     with nogil:
         fill_none(rescorer.node_of_row, hmm.rows)
@@ -87,6 +89,7 @@ cdef class _Rescorer:
     cdef Options options
     cdef Scales scales
     cdef double beam, word_beam
+    cdef int full_stop  # its HMM state
     cdef vector[Arc] inputs  # with scaled weights
     cdef vector[double] before, after, backward
     cdef vector[Node] nodes
@@ -169,12 +172,21 @@ cdef class _Rescorer:
                 target = read
                 weight = shared + self.take(option, words, &target)
                 if is_last:
-                    weight += self.hmm.advance(&target.row, BOUNDARY)
+                    weight += self.end_after(target.row)
                     target.row, target.context, target.words = self.hmm.start, 0, self.ngrams.start
                 target.forward += weight
                 add_arc(self.edges, source, self.merged(target), option, weight)
                 self.edges.back().note = at
         return 0
+
+    cdef inline double end_after(self, int row) noexcept nogil:
+        """Speech has no punctuation, and the HMM has learned that sentences end with some: a full stop is implied."""
+        cdef int closed = row
+        cdef double implied = -INFINITY
+        if self.full_stop != NONE:
+            implied = self.hmm.advance(&closed, self.full_stop)
+            implied += self.hmm.advance(&closed, BOUNDARY)
+        return max(implied, self.hmm.advance(&row, BOUNDARY))
 
     cdef int describe(self, int unit) except -1 nogil:
         """Fill `tokens`, and `inner_analyses` for a compound. Returns the number of those."""

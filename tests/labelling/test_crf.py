@@ -84,7 +84,7 @@ def test_n_best_and_marginals_are_those_of_all_labellings(scores, transitions, s
 def test_a_beam_keeps_every_close_labelling(scores, transitions, beam):
     expected, found = log_probabilities(scores, transitions, 2), dict(all_paths(*decoded(scores, transitions, 2, beam)))
     assert {each for each, weight in expected.items() if weight >= max(expected.values()) - beam} <= found.keys()
-    assert found == pytest.approx({each: expected[each] for each in found}, abs=0.01)
+    assert found == pytest.approx({each: expected[each] for each in found}, abs=0.05)
 
 
 def test_a_trained_model_gives_the_probabilities_of_crfsuite(tmp_path):

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lattice.graphs import best_weights, labelled, lattices, paths
 from stages.running import chain, level_after
-from stages.test_tagger import LEXICON, all_taggings, pair
+from stages.test_tagger import BOUNDARY, HMM, LEXICON, all_taggings, pair
 
 import macaon_spacy
 from macaon_spacy import MacaonError
@@ -48,11 +48,25 @@ def rescored(source, **settings):
     return level_after(Tagger(caseless=False, **settings), source, "morpho")
 
 
+def implied_stop(words):
+    """What the end of the sentence gains by being read after a full stop."""
+    row = HMM.start
+    for form, tag in words:
+        row = HMM.step(row, next(state for each, state, *_ in LEXICON.analyses(form)[1] if each == tag))[1]
+    stop, after = HMM.step(row, LEXICON.analyses(".")[1][0][1])
+    return max(0, stop + HMM.step(after, BOUNDARY)[0] - HMM.step(row, BOUNDARY)[0])
+
+
 def by_brute_force(arcs, scales):
     def added(tags):
         words = [each.split("/") for each in tags]
         ngrams = scales["ngram_scale"] * NGRAMS.gain(form for form, _ in words)
-        return ngrams + scales["agreement_scale"] * AGREEMENT.gain(LEXICON, words) + scales["word_bonus"] * len(words)
+        return (
+            ngrams
+            + implied_stop(words)
+            + scales["agreement_scale"] * AGREEMENT.gain(LEXICON, words)
+            + scales["word_bonus"] * len(words)
+        )
 
     return best_weights((tags, weight + added(tags)) for tags, weight in all_taggings(arcs, scales["input_scale"]))
 
@@ -85,6 +99,8 @@ def heard(speech, text):
         ("vous chanter/chanté/chantez faux", "vous chantez faux"),
         ("les girafe/girafes broute/broutent", "les girafes broutent"),
         ("la porte est fermé/fermer/fermées/fermée", "la porte est fermée"),
+        ("la barque est amarré/amarrée", "la barque est amarrée"),
+        ("elle est parti/partie", "elle est partie"),
         ("tu bricole/bricolent/bricoles souvent", "tu bricoles souvent"),
     ],
 )

@@ -56,7 +56,7 @@ def _with_capitals(sentences: Sentences) -> Sentences:
 
 
 def _add_taggers_vote(scores: Rows, hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> None:
-    """The two models make different mistakes. Inside a compound a word is as good as under its best tag."""
+    """The two models make different mistakes."""
     numbers = {tag: number for number, tag in enumerate(tags)}
     add_votes(scores, np.log(hypotheses.tag_shares + _PRUNED), [numbers.get(label, NONE) for label in labels])
 
@@ -71,7 +71,9 @@ def _impose(scores: Rows, hypotheses: Hypotheses, labels: list[str], tags: list[
     for at in np.flatnonzero(words["imposed"]).tolist():
         if is_opening[at] and is_opening[at + 1]:
             tag = tags[words["tag"][at]]
-            allowed = begins | goes_on | [label == tag or tag not in labels for label in labels]
+            is_given = np.array([label == tag or tag not in labels for label in labels])
+            allowed, simple = begins | goes_on | is_given, scores[at, ~(begins | goes_on)]
+            scores[at, begins | goes_on] -= max(0, simple.max(initial=_RULED_OUT) - scores[at, is_given].max())
         else:
             allowed = begins if is_opening[at] else goes_on
             scores[at + 1 : at + 1 + is_opening[at + 1], goes_on] = _RULED_OUT
