@@ -12,8 +12,8 @@ from macaon_spacy.formats.flat import sentence_name
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.analysis import Analysis, ud_tag
 from macaon_spacy.lattice.data import LatticeData
-from macaon_spacy.lattice.parses import links_of
 from macaon_spacy.lattice.entities import best_entities
+from macaon_spacy.lattice.parses import links_of
 from macaon_spacy.lattice.tables import Tables
 from macaon_spacy.lattice.validation import MORPHO, NONE
 
