@@ -211,30 +211,6 @@ cdef class Crf:
         for at in range(rows):
             add_shorts(sums + features[at].word * stride, weights + features[at].key * stride, stride)
 
-    def may_win(self, scores, int label):
-        """False if at every word another label beats this one, whatever comes before and after."""
-        if not 0 <= label < self.labels:
-            raise IndexError(label)
-        scores = np.ascontiguousarray(scores, "f8").reshape(-1, self.labels)
-        cdef const double* cells = <const double*>address(scores)
-        cdef int size = self.labels + 1, other, beside, _
-        cdef double before, after, rival
-        cdef vector[double] handicap  # by label: the most that the transitions can favour this one over it
-        for other in range(self.labels):
-            before = after = -INFINITY
-            for beside in range(size):
-                before = max(before, self.transition[beside * size + label] - self.transition[beside * size + other])
-                after = max(after, self.transition[label * size + beside] - self.transition[other * size + beside])
-            handicap.push_back(before + after)
-        for _ in range(len(scores)):
-            rival = -INFINITY
-            for other in range(self.labels):
-                rival = max(rival, cells[other] - handicap[other])
-            if rival < cells[label] + UNIT:
-                return True
-            cells += self.labels
-        return False
-
     def decode(self, scores, double beam, bounds=None):
         """An automaton of the units within `beam`, and the (start, end, label) of its segments.
 

@@ -24,7 +24,7 @@ FLOORS = {
 ACCURATE_FLOORS = {
     "tagging": {"sequoia.pos": 98, "sequoia.sents": 95.7, "gsd.pos": 96.3, "rhapsodie.pos": 97, "parisstories.pos": 97},
     "compounds": {"f1": 80},
-    "entities": {"names": 82, "dates": 95},
+    "entities": {"names": 83, "dates": 95},
     "cases": {"passed": 90},
 }
 SYNTAX_FLOORS = {"given": 84, "raw": 82.5, "uas": 90}

@@ -123,7 +123,7 @@ def test_what_cannot_be_scored(command, line, gold, problem):
 
 def test_a_pipe_needs_neither_spacy_nor_the_trainers():
     script = (
-        "import sys; sys.modules.update(dict.fromkeys(['spacy', 'pycrfsuite', 'sklearn', 'pynini']));"
+        "import sys; sys.modules.update(dict.fromkeys(['spacy', 'sklearn', 'pynini']));"
         "from macaon_spacy.cli.main import run; run('macaon', ['evaluate', '--json'])"
     )
     done = subprocess.run([sys.executable, "-c", script], input=COMPOUNDS.encode(), capture_output=True, check=True)

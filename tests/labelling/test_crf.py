@@ -1,6 +1,5 @@
-"""The CRF kernel, against every labelling by brute force, and against CRFsuite's own tagger."""
+"""The CRF kernel, against every labelling by brute force."""
 
-import random
 from collections import Counter
 from itertools import pairwise, product
 from math import exp, inf, log
@@ -13,7 +12,6 @@ from hypothesis import strategies as st
 from macaon_spacy._kernels.nbest import best_paths
 from macaon_spacy._kernels.paths import arc_posteriors, count_paths
 from macaon_spacy._kernels.phrases import shortest_path
-from macaon_spacy.labelling.views import matrix
 from macaon_spacy.model.crf import Weights, pack_crf
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.training.expressions import log_likelihood
@@ -85,29 +83,6 @@ def test_a_beam_keeps_every_close_labelling(scores, transitions, beam):
     expected, found = log_probabilities(scores, transitions, 2), dict(all_paths(*decoded(scores, transitions, 2, beam)))
     assert {each for each, weight in expected.items() if weight >= max(expected.values()) - beam} <= found.keys()
     assert found == pytest.approx({each: expected[each] for each in found}, abs=0.05)
-
-
-def test_a_trained_model_gives_the_probabilities_of_crfsuite(tmp_path):
-    pycrfsuite = pytest.importorskip("pycrfsuite")
-    from macaon_spacy.training.crf import Examples, Member, Settings, train_crf
-
-    chance, bounds = random.Random(0), list(range(0, 301, 5))
-    words = [chance.randrange(3, 9) for _ in range(300)]
-    labels = ["ACD"[(word + words[at - 1] + (chance.random() < 0.1)) % 3] for at, word in enumerate(words)]
-    examples = Examples({"word": np.array(words)}, bounds, labels)
-    crf = crf_of(train_crf([Member([examples], Settings(0, 0.1, 200))], ["word[0]", "word[-1] word[0]"]))
-    items = [[f"{word}", f"{words[at - 1] if at % 5 else '^'} {word}"] for at, word in enumerate(words)]
-    trainer = pycrfsuite.Trainer("lbfgs", {"c2": 0.1, "max_iterations": 200, "feature.possible_transitions": 1}, False)
-    for start, end in pairwise(bounds):
-        trainer.append(items[start:end], labels[start:end])
-    trainer.train(str(tmp_path / "model"))
-    tagger, scores = pycrfsuite.Tagger(), crf.kernel.scores(matrix(examples.columns, crf.table), bounds)
-    tagger.open(str(tmp_path / "model"))
-    for start, end in pairwise(bounds):
-        automaton, pieces = crf.kernel.decode(scores[start:end], 0.0)
-        best = tagger.tag(items[start:end])
-        assert ["ACD"[label] for label in pieces["label"][automaton.arcs["segment"]]] == best
-        assert exp(automaton.arcs["weight"].sum()) == pytest.approx(tagger.probability(best), abs=0.02)
 
 
 def test_a_long_unit_is_found_and_its_rivals_are_bounded():

@@ -10,10 +10,11 @@ from macaon_spacy.labelling.words import WordColumns, code
 from macaon_spacy.lattice.validation import Rows
 from macaon_spacy.model.folder import Resource
 
-START = "start"
-_VERB, _AUXILIARY = code("VERB"), code("AUX")
+START, GOES_ON = "start", "O"
+_VERB, _AUXILIARY, _PUNCTUATION = code("VERB"), code("AUX"), code("PUNCT")
+_NO_MARK = code("no mark")
 _FAR = 12
-_RULED_OUT = -1000.0
+_LEAST_LOG_ODDS = -1.0  # under even odds, as dropout makes the CRF shy of its rare label
 
 
 class Tokens(NamedTuple):
@@ -41,17 +42,16 @@ def tokens_of(text: str, cuts: list[int], scanner: Scanner, words: WordColumns) 
     }
     may_start = may_start & (places > firsts)
     columns |= {name: values + 3 for name, values in counts.items()}
+    columns |= {f"first_{name}": columns[name][firsts] for name in ("lower", "shape", "top")}
+    columns["final_mark"] = np.where(columns["top"][lasts - 1] == _PUNCTUATION, columns["lower"][lasts - 1], _NO_MARK)
     return Tokens({**columns, "may_start": 3 * may_start}, bounds, offsets, may_start)
 
 
 def more_cuts(tokens: Tokens, crf: Resource) -> list[int]:
+    """Each place is judged alone."""
     labels = crf.table.texts("labels")
-    if START not in labels:
+    if START not in labels or GOES_ON not in labels:
         return []
-    scores, start = crf.kernel.scores(matrix(tokens.columns, crf.table), tokens.bounds), labels.index(START)
-    scores[~tokens.may_start, start] = _RULED_OUT
-    if not crf.kernel.may_win(scores, start):
-        return []
-    automaton, pieces = crf.kernel.decode(scores, 0.0, tokens.bounds)
-    chosen = pieces[automaton.arcs["segment"]]
-    return list(tokens.offsets[chosen["start"][chosen["label"] == start]].tolist())
+    scores = crf.kernel.scores(matrix(tokens.columns, crf.table), tokens.bounds)
+    log_odds = scores[:, labels.index(START)] - scores[:, labels.index(GOES_ON)]
+    return list(tokens.offsets[tokens.may_start & (log_odds > _LEAST_LOG_ODDS)].tolist())

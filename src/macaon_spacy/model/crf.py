@@ -53,15 +53,16 @@ def _fixed(weight: float) -> int:
     return max(-32767, min(32767, round(512 * weight)))
 
 
-def _transitions(labels: list[str], weights: Weights, shortest: int) -> Rows:
-    """The last label stands for the edge of the sentence."""
+def may_follow(before: str, after: str, shortest: int) -> bool:
+    """The empty label stands for the edge of the sentence."""
+    if after.startswith(INSIDE):
+        return before != kind_of(before) and kind_of(before) == kind_of(after)
+    return shortest == 1 or not before.startswith(BEGIN)
 
+
+def _transitions(labels: list[str], weights: Weights, shortest: int) -> Rows:
     def weight(before: str, after: str) -> int:
-        goes_on = after.startswith(INSIDE)
-        if goes_on and (before == kind_of(before) or kind_of(before) != kind_of(after)):
-            return _FORBIDDEN
-        if shortest > 1 and before.startswith(BEGIN) and not goes_on:
-            return _FORBIDDEN
-        return _fixed(weights.transitions.get((before, after), 0.0))
+        given = weights.transitions.get((before, after), 0.0)
+        return _fixed(given) if may_follow(before, after, shortest) else _FORBIDDEN
 
     return integers((weight(*pair) for pair in product([*labels, ""], repeat=2)), "i2")

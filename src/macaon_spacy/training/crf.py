@@ -1,23 +1,16 @@
-"""Trains a CRF with CRFsuite, on the features that our kernel computes."""
+"""Trains a CRF, on the features that the decoding kernel computes."""
 
-import re
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
-import pycrfsuite
 
+from macaon_spacy._kernels.crf_fitting import fitted
 from macaon_spacy.labelling.views import Columns, matrix
-from macaon_spacy.lattice.validation import NONE
-from macaon_spacy.model.crf import Weights, pack_crf
+from macaon_spacy.lattice.validation import NONE, Rows
+from macaon_spacy.model.crf import Weights, may_follow, pack_crf
 from macaon_spacy.model.folder import Resource
-
-_ASIDE = "aside"
-_LEAST_WEIGHT = 0.025
 
 
 class Examples(NamedTuple):
@@ -32,11 +25,15 @@ class Examples(NamedTuple):
 
 
 class Settings(NamedTuple):
+    # The share of its features that a word hides at each visit.
+    dropout: float
     l1: float
-    l2: float
-    rounds: int
+    rate: float = 0.1
+    rounds: int = 12
+    # Smaller weights are left out of the table.
+    least: float = 0.03
     # The occurrences that a feature needs, or the texts that must have it.
-    fewest: int = 1
+    fewest: int = 2
     counts_texts: bool = False
 
 
@@ -44,44 +41,54 @@ def window(column: str, offsets: Iterable[int]) -> list[str]:
     return [f"{column}[{offset}]" for offset in offsets]
 
 
-class Member(NamedTuple):
-    """One of the CRFs that are averaged. Each is kept from leaning on something, so their mistakes differ."""
-
-    examples: list[Examples]
-    settings: Settings
-    # A regular expression for the templates that it goes without.
-    without: str = "$^"
-
-
-def train_crf(members: list[Member], templates: Sequence[str], shortest: int = 1) -> bytes:
-    labels = sorted({label for member in members for each in member.examples for label in each.labels}) or ["O"]
+def train_crf(
+    corpora: Sequence[list[Examples]], templates: Sequence[str], settings: Settings, shortest: int = 1
+) -> bytes:
+    """The average of one CRF for each corpus."""
+    labels = sorted({label for corpus in corpora for each in corpus for label in each.labels}) or ["O"]
     draft = Resource.from_bytes("compound_crf", pack_crf(labels, templates, Weights({}, {})), "the CRF")
-    states, transitions = defaultdict[tuple[int, str], float](float), defaultdict[tuple[str, str], float](float)
-    for member in members:
-        learned = _fitted(member, draft, [not re.search(member.without, template) for template in templates])
-        for (name, label), weight in learned.state_features.items():
-            if name != _ASIDE:
-                states[int(name), label] += weight / len(members)
-        for pair, weight in learned.transitions.items():
-            transitions[pair] += weight / len(members)
-    kept = {feature: weight for feature, weight in states.items() if abs(weight) >= _LEAST_WEIGHT}
-    return pack_crf(labels, templates, Weights(kept, transitions), shortest)
+    allowed = [[may_follow(before, after, shortest) for after in [*labels, ""]] for before in [*labels, ""]]
+    members = [_member(corpus, draft, allowed, settings) for corpus in corpora]
+    keys = np.unique(np.concatenate([own for own, _, _ in members]))
+    weights, transitions = np.zeros((len(keys), len(labels))), np.zeros((len(labels), len(labels)))
+    for own, own_weights, own_transitions in members:
+        weights[np.searchsorted(keys, own)] += own_weights / len(members)
+        transitions += own_transitions / len(members)
+    rows, columns = np.nonzero(abs(weights) >= settings.least)
+    features = zip(keys[rows].tolist(), map(labels.__getitem__, columns), strict=True)
+    states = dict(zip(features, weights[rows, columns].tolist(), strict=True))
+    pairs = {(labels[before], labels[after]): weight for (before, after), weight in np.ndenumerate(transitions)}
+    return pack_crf(labels, templates, Weights(states, pairs), shortest)
 
 
-def _fitted(member: Member, draft: Resource, is_used: list[bool]) -> Any:
-    examples, settings, _ = member
-    all_keys = [draft.kernel.keys(matrix(each.columns, draft.table), each.bounds)[:, is_used] for each in examples]
+def _member(
+    corpus: list[Examples], draft: Resource, allowed: list[list[bool]], settings: Settings
+) -> tuple[Rows, Rows, Rows]:
+    """The keys of its features in order, their weights, and the transitions."""
+    all_keys = [draft.kernel.keys(matrix(each.columns, draft.table), each.bounds) for each in corpus]
     counted = [np.unique(keys) if settings.counts_texts else keys.ravel() for keys in all_keys]
     distinct, counts = np.unique(np.concatenate(counted), return_counts=True)
-    names = {key: str(key) for key in distinct[(counts >= settings.fewest) & (distinct != NONE)].tolist()}
-    parameters = {"c1": settings.l1, "c2": settings.l2, "max_iterations": settings.rounds}
-    trainer = pycrfsuite.Trainer("lbfgs", parameters | {"feature.possible_transitions": True}, verbose=False)
-    for each, keys in zip(examples, all_keys, strict=True):
-        for start, end in pairwise(each.bounds) if each.stretches is None else each.stretches:
-            rows = keys[start:end].tolist()
-            items = [[*filter(None, map(names.get, row)), *[_ASIDE] * each.is_partial] for row in rows]
-            trainer.append(items, each.labels[start:end])
-    with TemporaryDirectory() as folder:
-        trainer.train(path := str(Path(folder, "model")))
-        with pycrfsuite.Tagger().open(path) as tagger:
-            return tagger.info()
+    known = distinct[(counts >= settings.fewest) & (distinct != NONE)]
+    # The feature of partial examples is number 0, in a column of its own.
+    features = np.concatenate(
+        [
+            np.insert(_numbered(keys, known), 0, 0 if each.is_partial else NONE, axis=1)
+            for each, keys in zip(corpus, all_keys, strict=True)
+        ]
+    )
+    numbers = {label: number for number, label in enumerate(draft.table.texts("labels"))}
+    gold = [numbers[label] for each in corpus for label in each.labels]
+    stretches = [
+        (first + start, first + end)
+        for each, first in zip(corpus, accumulate(map(len, all_keys), initial=0), strict=False)
+        for start, end in (pairwise(each.bounds) if each.stretches is None else each.stretches)
+    ]
+    kept = [1.0, *[1 - settings.dropout] * (features.shape[1] - 1)]
+    weights, transitions = fitted(features, gold, stretches, allowed, kept, settings.l1, settings.rate, settings.rounds)
+    return known, weights[1:], transitions
+
+
+def _numbered(keys: Rows, known: Rows) -> Rows:
+    """From 1."""
+    places = np.searchsorted(known, keys).astype("i4")
+    return np.where(np.append(known, -2)[places] == keys, places + 1, NONE)

@@ -11,7 +11,7 @@ from macaon_spacy.model.crf import Weights, pack_crf
 from macaon_spacy.parsing.heads import HEAD, REACH, TO_HEAD, Row, Words, attached, head_view, rows_of
 from macaon_spacy.parsing.relations import UNSPECIFIED, relation_view, situations
 from macaon_spacy.training.alignment import Aligned
-from macaon_spacy.training.crf import Examples, Member, Settings, train_crf
+from macaon_spacy.training.crf import Examples, Settings, train_crf
 
 _NEIGHBOURS = (
     *("place[0]", "tags[0]", "first[0]", "last[0]", "last_tag[0]", "first_tag[0] last_tag[0]", "repeat[0] tags[0]"),
@@ -59,8 +59,7 @@ RELATION_TEMPLATES = [
         *("lower lower[1]", "lower lower[-1]", "head_lower lower", "head_pronoun head_stem label side"),
     )
 ]
-_HEAD_SETTINGS = Settings(l1=0.1, l2=0.2, rounds=50, fewest=2)
-_RELATION_SETTINGS = Settings(l1=0.1, l2=0.2, rounds=40, fewest=2)
+_SETTINGS = Settings(dropout=0.2, l1=0.3, rate=0.2)
 _LEAST_USES = 2
 
 
@@ -79,13 +78,13 @@ def dependency_tables(sentences: Sequence[Aligned]) -> tuple[dict[str, bytes], l
     labels = [_label(at, own) for own in choices for at in range(len(own))]
     columns, bounds = head_view(rows, words)
     choosing = [at for first, last in pairwise(bounds) if last > first + 1 for at in range(first, last)]
-    head_crf = _classifier(columns, bounds, labels, choosing, HEAD_TEMPLATES, _HEAD_SETTINGS, HEAD)
+    head_crf = _classifier(columns, bounds, labels, choosing, HEAD_TEMPLATES, HEAD)
 
     attachments = attached(rows, choices, len(heads))._replace(heads=heads)
     dependents = [at for at, head in enumerate(heads) if head != NONE]
     relations = [UNSPECIFIED if head == NONE else relation for head, relation in zip(heads, relations, strict=True)]
     view, edges = relation_view(words, attachments), [0, len(heads)]
-    relation_crf = _classifier(view, edges, relations, dependents, RELATION_TEMPLATES, _RELATION_SETTINGS, UNSPECIFIED)
+    relation_crf = _classifier(view, edges, relations, dependents, RELATION_TEMPLATES, UNSPECIFIED)
     uses = Counter(map(" ".join, zip(relations, situations(words, heads), strict=True)))
     common = sorted(use for use, count in uses.items() if count >= _LEAST_USES)
     return {"head_crf": head_crf, "relation_crf": relation_crf}, common
@@ -97,14 +96,13 @@ def _classifier(
     labels: list[str],
     lines: list[int],
     templates: list[str],
-    settings: Settings,
     default: str,
 ) -> bytes:
     """A CRF that has learned each of `lines` alone, so that its scores need no decoding."""
     if not lines:
         return pack_crf([default], templates, Weights({}, {}))
     examples = Examples(columns, bounds, labels, stretches=[(line, line + 1) for line in lines])
-    return train_crf([Member([examples], settings)], templates)
+    return train_crf([[examples]], templates, _SETTINGS)
 
 
 def _gold_choices(row: Row, heads: list[int], depths: list[int]) -> Iterator[int]:

@@ -18,7 +18,7 @@ from macaon_spacy.model.crf import BEGIN, INSIDE
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.model.units import Words
 from macaon_spacy.stages.stage import required_level
-from macaon_spacy.training.crf import Examples, Member, Settings, train_crf, window
+from macaon_spacy.training.crf import Examples, Settings, train_crf, window
 from macaon_spacy.training.expressions import Span, outermost, phrase_table
 
 _NEAR = range(-2, 3)
@@ -43,9 +43,8 @@ TEMPLATES = [
     *("role_elsewhere[0]", "role_elsewhere[0] categories[0]", "before_elsewhere[0]", "opener_elsewhere[0]"),
 ]
 # A name that few texts have is left to the list of names, so that the contexts get the weight that new names need.
-SETTINGS = Settings(l1=0.0, l2=1.0, rounds=75, fewest=3, counts_texts=True)
-# The templates that each of the averaged CRFs goes without. One for text knows no name, and so learns contexts.
-_WRITTEN_MEMBERS, _SPOKEN_MEMBERS = ("$^", r"name|(lower|form|prefix[34]|suffix4)\[0"), ("_run|_elsewhere",)
+SETTINGS = Settings(dropout=0.6, l1=0.0, rate=0.05, least=0.05, fewest=3, counts_texts=True)
+_SPOKEN_TEMPLATES = [each for each in TEMPLATES if not re.search("_run|_elsewhere", each)]  # these need capitals
 _UNSPOKEN = re.compile(r"[^\w'’-]|(?<!\w)['’-]|['’-](?!\w)")
 _FOLDS = 4
 _WHOLE_SENTENCE = 3  # one in this many
@@ -85,19 +84,19 @@ def entity_tables(
     # An article only gets to see the names of other months, as a new text will.
     names = list(map(names_outside, range(_FOLDS)))
 
-    def trained(articles: list[Tagged], members: tuple[str, ...]) -> bytes:
+    def trained(articles: list[Tagged], templates: list[str]) -> bytes:
         examples = []
         for at, each in enumerate(articles):
             columns, labels = entity_view(words, names[at * _FOLDS // len(articles)], each.sentences), _labels(each)
             is_easy = (np.array(labels) == "O") & (columns["capital"] + columns["digit"] == 0) & (columns["name"] == 0)
             stretches = _stretches(each.sentences.bounds, is_easy & (columns["tag"] != code("PROPN")))
             examples.append(Examples(columns, each.sentences.bounds, labels, stretches=stretches))
-        return train_crf([Member(examples, settings, without) for without in members], TEMPLATES)
+        return train_crf([examples], templates, settings)
 
     return {
         "known_names": phrase_table(phrases),
-        "entity_crf": trained(written, _WRITTEN_MEMBERS),
-        "caseless_entity_crf": trained(spoken, _SPOKEN_MEMBERS),
+        "entity_crf": trained(written, TEMPLATES),
+        "caseless_entity_crf": trained(spoken, _SPOKEN_TEMPLATES),
     }
 
 

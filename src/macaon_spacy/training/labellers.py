@@ -24,6 +24,7 @@ from macaon_spacy.training.ngrams import read_texts
 from macaon_spacy.training.treebank import Word, read_sentences, texts_in
 
 Recipe = Mapping[str, Any]
+_TREEBANK_WEIGHT = 3  # for headlines, against that of a text, of which only the paragraphs' ends are known
 
 
 def _chain(model: Path, caseless: bool) -> list[Stage]:
@@ -90,6 +91,6 @@ def headline_tables(recipe: Recipe, corpora: Path, model: Path) -> dict[str, byt
     """From the sentences of some treebanks, and the paragraphs of the texts."""
     texts = [text.split("\n") for name in recipe["texts"] for text in read_texts(corpora / name)]
     for name in recipe["headlines"]["treebanks"]:
-        texts += headlines.paragraphs(texts_in(read_text(corpora / name)))
+        texts += [*headlines.paragraphs(texts_in(read_text(corpora / name)))] * _TREEBANK_WEIGHT
     resources = {name: open_resource(model, name) for name in ("lexicon", "sentences", "tokens")}
     return {"sentence_crf": headlines.headline_table(texts, resources)}

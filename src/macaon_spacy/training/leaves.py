@@ -16,12 +16,12 @@ from macaon_spacy.model.folder import Resource
 from macaon_spacy.parsing.recogniser import CONTRACTED, leaf_view
 from macaon_spacy.parsing.tokens import Cutter
 from macaon_spacy.training.alignment import Aligned
-from macaon_spacy.training.crf import Examples, Member, Settings, train_crf
+from macaon_spacy.training.crf import Examples, Settings, train_crf
 from macaon_spacy.training.expressions import Span, phrase_table
 from macaon_spacy.training.mwe import FAMILIES
 
 _FOLDS = 10
-_SETTINGS = Settings(l1=0.05, l2=0.1, rounds=50, fewest=2)
+_SETTINGS = Settings(dropout=0.3, l1=0.1)
 # Two tags go together fully if one has this share of the other's words.
 _ENOUGH = 0.2
 
@@ -48,7 +48,7 @@ def leaf_tables(trees: Sequence[Tree], words: WordColumns, tokens_of: Cutter) ->
     templates = [
         each for family in FAMILIES.values() for each in family if available >= {*re.findall(r"(\w+)\[", each)}
     ]
-    crf = train_crf([Member(examples, _SETTINGS)], templates, shortest=2)
+    crf = train_crf([examples], templates, _SETTINGS, shortest=2)
     return {"leaf_crf": crf, "leaf_compounds": phrase_table(phrases)}
 
 

@@ -14,7 +14,7 @@ from macaon_spacy.model.crf import BEGIN, INSIDE
 from macaon_spacy.model.folder import Resource
 from macaon_spacy.model.units import Words
 from macaon_spacy.stages import entries
-from macaon_spacy.training.crf import Examples, Member, Settings, train_crf, window
+from macaon_spacy.training.crf import Examples, Settings, train_crf, window
 from macaon_spacy.training.expressions import Span, compounds_of, phrase_table
 from macaon_spacy.training.treebank import Word
 
@@ -51,7 +51,7 @@ FAMILIES = {
     "collocations": ["collocation[0] collocation_structure[0] collocation_place[0]"],
 }
 _FOLDS = 10
-SETTINGS = Settings(l1=0.05, l2=0.1, rounds=80, fewest=2)
+SETTINGS = Settings(dropout=0.3, l1=0.0, least=0.06)
 
 
 class Corpus(NamedTuple):
@@ -88,8 +88,8 @@ def compound_tables(
     ]
     templates = [template for family in FAMILIES if family in families for template in FAMILIES[family]]
     # The other treebanks teach tags, but their unmarked compounds cost recall, which the second CRF gives back.
-    members = [Member([*parts, examples(corpus.unmarked, phrases, True)], settings)] if corpus.unmarked else []
-    crf = train_crf([*members, Member(parts, settings)], templates, shortest=2)
+    wider = [[*parts, examples(corpus.unmarked, phrases, True)]] if corpus.unmarked else []
+    crf = train_crf([*wider, parts], templates, settings, shortest=2)
     return {"compound_crf": crf, "known_compounds": phrase_table(phrases)}
 
 

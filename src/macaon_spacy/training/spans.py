@@ -10,7 +10,7 @@ from macaon_spacy.lattice.tree import Tree, phrases_of
 from macaon_spacy.parsing.spans import NO_PHRASE, span_view
 from macaon_spacy.parsing.tokens import Cutter
 from macaon_spacy.training.backbone import binarised
-from macaon_spacy.training.crf import Examples, Member, Settings, train_crf
+from macaon_spacy.training.crf import Examples, Settings, train_crf
 
 TEMPLATES = [
     " ".join(f"{name}[0]" for name in template.split())
@@ -35,7 +35,7 @@ TEMPLATES = [
         ),
     )
 ]
-_SETTINGS = Settings(l1=0.5, l2=2.0, rounds=40, fewest=3)
+_SETTINGS = Settings(dropout=0.2, l1=0.6, least=0.05, fewest=3)
 _THRESHOLD = 5e-3
 
 
@@ -58,4 +58,4 @@ def span_table(trees: Sequence[Tree], tokens_of: Cutter) -> bytes:
         views.append(span_view([token for own in tokens for token in own], own_tags, starts, ends))
     columns = {name: np.concatenate([view[name] for view in views]) for name in views[0]}
     examples = Examples(columns, list(range(len(labels) + 1)), labels)
-    return train_crf([Member([examples], _SETTINGS)], TEMPLATES)
+    return train_crf([[examples]], TEMPLATES, _SETTINGS)
