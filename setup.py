@@ -17,7 +17,9 @@ for folder in (STAGED, STAGED.parent):
         (folder / "__init__.py").touch()
 
 # Fused multiply-adds would make weights, and so ties between paths, depend on the processor.
-FLAGS = ["/O2"] if os.name == "nt" else ["-O3", "-g0", "-std=c++14", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=off"]
+FLAGS = (
+    ["/O2"] if os.name == "nt" else ["-O3", "-g0", "-std=c++14", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=off"]
+)
 DIRECTIVES = {"language_level": 3, "boundscheck": False, "cdivision": True, "auto_pickle": False}
 
 extensions = [

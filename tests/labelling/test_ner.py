@@ -64,6 +64,14 @@ def test_lower_case_speech(accurate):
     assert ("nantes", "LOC") in {(each.form, each.stype) for each in segments(doc)}
 
 
+@pytest.mark.parametrize("day", ["vingt-sept octobre", "vingt sept octobre", "27 octobre"])
+def test_spoken_dates_and_times_after_the_speech_profile(day):
+    nlp = macaon_spacy.load("speech")
+    nlp.add_pipe("maca_ner")
+    heard = macaon_spacy.from_hypotheses([(f"le train est parti le {day} à neuf heures dix", 0.0)], nlp.vocab)
+    assert entities(nlp(heard)) == [(day, "DATE"), ("neuf heures dix", "TIME")]
+
+
 def test_it_works_alone_and_around_the_entities_of_others():
     nlp = spacy.blank("fr")
     nlp.add_pipe("entity_ruler").add_patterns([{"label": "POET", "pattern": "Hugo"}])

@@ -23,6 +23,7 @@ from macaon_spacy.model.folder import Resource
 from macaon_spacy.stages.labeller import Labeller, Lookups
 from macaon_spacy.stages.patterns import Patterns
 from macaon_spacy.stages.stage import required_level
+from macaon_spacy.stages.tagger import Tagger
 
 _BEAM = 5.0
 _PATTERN_BONUS = 1.0
@@ -48,9 +49,13 @@ class Ner(Labeller):
         return self._helper(Patterns)
 
     def _prepared(self, data: LatticeData) -> LatticeData:
-        if data.top is None or data.top.rank == PRELEX:
-            data = data if Patterns.is_done(data) else self._patterns.keeping_tokens(data)
-        return super()._prepared(data)
+        if Patterns.is_done(data):
+            return super()._prepared(data)
+        if data.top is None or not Tagger.is_done(data):
+            is_bare = data.top is None or data.top.rank == PRELEX
+            return self._prepared(self._patterns.keeping_tokens(data) if is_bare else self._feeder(data))
+        matched = self._patterns.keeping_tokens(data._replace(top=required_level(data, PRELEX)))
+        return matched._replace(top=moved_onto(data.top, required_level(matched, PRELEX)))
 
     def _run(self, data: LatticeData) -> LatticeData:
         atoms = required_level(data, PRELEX)

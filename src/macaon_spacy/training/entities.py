@@ -45,7 +45,6 @@ TEMPLATES = [
 # A name that few texts have is left to the list of names, so that the contexts get the weight that new names need.
 SETTINGS = Settings(dropout=0.6, l1=0.0, rate=0.05, least=0.05, fewest=3, counts_texts=True)
 _SPOKEN_TEMPLATES = [each for each in TEMPLATES if not re.search("_run|_elsewhere", each)]  # these need capitals
-_UNSPOKEN = re.compile(r"[^\w'’-]|(?<!\w)['’-]|['’-](?!\w)")
 _FOLDS = 4
 _WHOLE_SENTENCE = 3  # one in this many
 
@@ -62,13 +61,6 @@ def tagged(data: LatticeData, entities: list[Span], tags: list[str]) -> Tagged:
     starts, ends = atoms["start"].tolist(), atoms["end"].tolist()
     spans = (Span(bisect_right(ends, start), bisect_left(starts, end), label) for start, end, label in entities)
     return Tagged(sentences_of(hypotheses, tags, True), [each for each in spans if each.start < each.end])
-
-
-def as_spoken(data: LatticeData) -> LatticeData:
-    """The same sentences at the same offsets, in lower case and with spaces for punctuation."""
-    text = data.text or ""
-    spoken = "".join(character.lower()[0] for character in _UNSPOKEN.sub(" ", text))
-    return LatticeData(text=spoken, bounds=data.bounds, segmented=True)
 
 
 def entity_tables(

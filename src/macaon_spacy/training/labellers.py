@@ -21,6 +21,7 @@ from macaon_spacy.training import entities, headlines, mwe
 from macaon_spacy.training.articles import read_articles
 from macaon_spacy.training.expressions import collocation_table
 from macaon_spacy.training.ngrams import read_texts
+from macaon_spacy.training.speaking import Spoken, as_spoken
 from macaon_spacy.training.treebank import Word, read_sentences, texts_in
 
 Recipe = Mapping[str, Any]
@@ -80,10 +81,12 @@ def entity_tables(recipe: Recipe, corpora: Path, model: Path) -> dict[str, bytes
     lexicon, settings = open_resource(model, "lexicon"), recipe["entities"]
     tags, cased, caseless = list(lexicon.kernel.tags), _chain(model, False), _chain(model, True)
     written, spoken = [], []
-    for text, spans in read_articles(corpora / settings["file"], settings.get("labels", {})):
+    for turn, (text, spans) in enumerate(read_articles(corpora / settings["file"], settings.get("labels", {}))):
         data = _run(cased, LatticeData.of_text(text))
         written.append(entities.tagged(data, spans, tags))
-        spoken.append(entities.tagged(_run(caseless, entities.as_spoken(data)), spans, tags))
+        said = as_spoken(Spoken(text, data.bounds, spans), settings.get("spoken", {}), turn)
+        heard = _run(caseless, LatticeData(text=said.text, bounds=said.bounds, segmented=True))
+        spoken.append(entities.tagged(heard, said.entities, tags))
     return entities.entity_tables(written, spoken, lexicon)
 
 

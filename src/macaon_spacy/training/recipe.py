@@ -24,7 +24,7 @@ _SHAPE = {
     "token_types": {str: str},
     "agreement": {"conjunction": str, **{name: [str] for name in _WORD_LISTS}},
     "compounds": {"file": str, "replaces": str, "features": [str]},
-    "entities": {"file": str, "labels": {str: str}},
+    "entities": {"file": str, "labels": {str: str}, "spoken": {"numbers": str, "replacements": {str: str}}},
     "headlines": {"treebanks": [str]},
     "parser": {"file": str, "dependencies": str, "scheme": str, "cycles": int, "grammars": int, "seed": int},
     "sources": {name: {"requirement": str, "member": str} for name in ("lefff", "dela", "frequencies")},
