@@ -10,7 +10,7 @@ cdef packed struct Piece:  # some words, as one unit
 
 cdef struct Slot:
     int key
-    int value
+    int row
 
 cdef struct Feature:
     int key
@@ -33,8 +33,7 @@ cdef class Crf:
     cdef const int* template_start
     cdef const int* template_column
     cdef const short* template_offset
-    # The features, laid out again in an open-addressing index. Most have one weight, which their slot holds with its
-    # label in the low byte. The others have a row of `weights`, with a cell for every label.
+    # The features, laid out again in an open-addressing index. Each has a row of `weights`, with a cell for every label.
     cdef vector[Slot] slots
     cdef vector[short] weights
     cdef int stride
@@ -45,7 +44,7 @@ cdef class Crf:
 
     cdef int index_features(self) except -1
     cdef int find_features(self, int template, Block block, Feature* features) noexcept nogil
-    cdef void add_weights(self, Feature* features, int count, int* sums) noexcept nogil
+    cdef void add_weights(self, Feature* features, int count, short* sums) noexcept nogil
 
 
 cdef struct Node:  # a word with one of its labels
@@ -70,6 +69,6 @@ cdef class Decoder:
 
     cdef int decode(self, const double* scores, int count, double beam) except -1 nogil
     cdef int list_nodes(self, const double* scores, double margin) except -1 nogil
-    cdef void find_best_scores(self) noexcept nogil
+    cdef void find_best_scores(self, double margin) noexcept nogil
     cdef double log_partition(self) except? 1e9 nogil
     cdef int add_units(self, int place, int opening) except -1 nogil

@@ -19,20 +19,21 @@ cdef extern from * nogil:
     """
     #if defined(__SSE2__)
     #include <emmintrin.h>
-    static inline void macaon_add_shorts(int* total, const short* values, size_t size) {
-        for (__m128i* sums = (__m128i*)total; size; size -= 8, values += 8, sums += 2) {
-            __m128i lanes = _mm_loadu_si128((const __m128i*)values), signs = _mm_srai_epi16(lanes, 15);
-            _mm_storeu_si128(sums, _mm_add_epi32(_mm_loadu_si128(sums), _mm_unpacklo_epi16(lanes, signs)));
-            _mm_storeu_si128(sums + 1, _mm_add_epi32(_mm_loadu_si128(sums + 1), _mm_unpackhi_epi16(lanes, signs)));
-        }
+    static inline void macaon_add_shorts(short* total, const short* values, size_t size) {
+        for (__m128i* sums = (__m128i*)total; size; size -= 8, values += 8, sums++)
+            _mm_storeu_si128(sums, _mm_adds_epi16(_mm_loadu_si128(sums), _mm_loadu_si128((const __m128i*)values)));
     }
     #else
-    static inline void macaon_add_shorts(int* total, const short* values, size_t size) {
-        for (size_t at = 0; at < size; at++) total[at] += values[at];
+    static inline void macaon_add_shorts(short* total, const short* values, size_t size) {
+        for (size_t at = 0; at < size; at++) {
+            int sum = total[at] + values[at];
+            total[at] = sum > 32767 ? 32767 : sum < -32768 ? -32768 : sum;
+        }
     }
     #endif
     """
-    void add_shorts "macaon_add_shorts"(int* total, const short* values, size_t size)  # `size` is a multiple of LANES
+    # `size` is a multiple of LANES. A sum stops at 64 either way, far beyond any score that a decision hangs on.
+    void add_shorts "macaon_add_shorts"(short* total, const short* values, size_t size)
 
 PIECE = np.dtype([(name, "i4") for name in ("start", "end", "label")])
 cdef double UNIT = 1 / 512.0
@@ -42,7 +43,6 @@ cdef enum:
     ABSENT = 0  # as the value of a template's first column: it gives no feature
     BEFORE = 1  # the value of every column outside the sentence
     AFTER = 2
-    HAS_ROW = 0x100  # in a slot, whose higher bits then number the row
     LANES = 8
     BLOCK = 64  # words whose features are looked up together
     LONGEST_RIVAL = 32  # words in a unit that is not on the best path, which keeps decoding linear
@@ -102,24 +102,19 @@ cdef class Crf:
         starts = self.table.offsets("weight_start", len(values), len(keys))
         self.table.require((np.diff(starts) > 0).all() and (np.diff(keys) > 0).all(), "weight_start")
         labels, sizes = self.table.indices("weight_label", self.labels, len(values), kind="u1"), np.diff(starts)
-        has_row = sizes > 1
-        rows = np.cumsum(has_row, dtype="i4") - 1
-        self.table.require(has_row.sum() < 2**22, "weight_start")
         self.stride = (self.labels + LANES - 1) // LANES * LANES
-        weights, is_in_row = np.zeros((has_row.sum(), self.stride), "i2"), has_row.repeat(sizes)
-        weights[rows.repeat(sizes)[is_in_row], labels[is_in_row]] = values[is_in_row]
-        held = np.where(has_row, rows << 9 | <int>HAS_ROW, (values.astype("i4") << 16 | labels)[starts[:len(keys)]])
+        weights = np.zeros((len(keys) + 1, self.stride), "i2")
+        weights[np.arange(len(keys)).repeat(sizes), labels] = values
         cdef const int* key = <const int*>address(keys)
-        cdef const int* value = <const int*>address(held)
         cdef const short* weight = <const short*>address(weights)
-        cdef size_t at, place, size = 2 ** (2 * len(keys) + 1).bit_length()
+        cdef size_t at, place, size = 2 ** (3 * len(keys) + 1).bit_length()
         self.weights.assign(weight, weight + <size_t>weights.size)
         self.slots.assign(size, Slot(NONE, 0))
         for at in range(len(keys)):
             place = key[at] & size - 1
             while self.slots[place].key != NONE:
                 place = place + 1 & size - 1
-            self.slots[place] = Slot(key[at], value[at])
+            self.slots[place] = Slot(key[at], at)
         return 0
 
     def keys(self, columns, vector[int] bounds):
@@ -146,7 +141,7 @@ cdef class Crf:
         cdef Block block
         cdef int template, word, label, count
         cdef vector[Feature] features
-        cdef vector[int] sums
+        cdef vector[short] sums
         features.resize(self.templates * BLOCK)
         with nogil:
             for block in blocks:
@@ -188,26 +183,22 @@ cdef class Crf:
             prefetch(self.slots.data() + (hashes[at] >> 33 & mask))
         return count
 
-    cdef void add_weights(self, Feature* features, int count, int* sums) noexcept nogil:
+    cdef void add_weights(self, Feature* features, int count, short* sums) noexcept nogil:
         """All the rows are asked of memory before the first is read. Their numbers overwrite the keys."""
         cdef size_t place, mask = self.slots.size() - 1, stride = self.stride
         cdef const Slot* slots = self.slots.data()
         cdef const short* weights = self.weights.data()
-        cdef int at, value, rows = 0
+        cdef int at, rows = 0
         cdef Feature feature
         for at in range(count):
             feature = features[at]
             place = feature.key & mask
             while (slots[place].key != feature.key) & (slots[place].key != NONE):  # one branch, and seldom taken
                 place = place + 1 & mask
-            value = slots[place].value
-            if value & HAS_ROW:
-                features[rows].key, features[rows].word = value >> 9, feature.word
-                prefetch(weights + (value >> 9) * stride)
-                prefetch(weights + (value >> 9) * stride + stride - 1)
-                rows += 1
-            else:
-                sums[feature.word * stride + (value & 0xFF)] += value >> 16
+            features[rows].key, features[rows].word = slots[place].row, feature.word
+            prefetch(weights + slots[place].row * stride)
+            prefetch(weights + slots[place].row * stride + stride - 1)
+            rows += slots[place].key != NONE
         for at in range(rows):
             add_shorts(sums + features[at].word * stride, weights + features[at].key * stride, stride)
 
@@ -255,7 +246,7 @@ cdef class Decoder:
         if count == 0:
             return 1
         self.list_nodes(scores, beam + RECOVERY)
-        self.find_best_scores()
+        self.find_best_scores(beam + RECOVERY)
         self.best = self.nodes[0].backward
         self.floor = max(beam_floor(self.best, beam), self.best + FORBIDDEN / 2)
         self.nodes[0].state = 0
@@ -300,27 +291,39 @@ cdef class Decoder:
         self.first.push_back(self.nodes.size())
         return 0
 
-    cdef void find_best_scores(self) noexcept nogil:
-        """Viterbi's algorithm, both ways. A node's forward score includes its own, and its backward score does not."""
+    cdef void find_best_scores(self, double margin) noexcept nogil:
+        """Viterbi's algorithm, both ways. A node's forward score includes its own, and its backward score does not.
+
+        A node goes no further once it is `margin` behind: on the way out, a whole unit; on the way back, the best path.
+        """
         cdef int size = self.crf.labels + 1, place, at
         cdef const double* transition = self.crf.transition.data()
         cdef const double* transposed = self.crf.transposed.data()
         cdef Node* nodes = self.nodes.data()
         cdef double best[256]  # for every label, wanted or not, as vector instructions make a whole row cheap
+        cdef double floor = -INFINITY
         for place in range(1, self.count + 2):
             for at in range(size):
                 best[at] = -INFINITY
             for at in range(self.first[place - 1], self.first[place]):
-                raise_to(best, transition + nodes[at].label * size, nodes[at].forward, 0, size)
+                if nodes[at].forward >= floor:
+                    raise_to(best, transition + nodes[at].label * size, nodes[at].forward, 0, size)
+                else:
+                    nodes[at].forward = -INFINITY
+            floor = -INFINITY
             for at in range(self.first[place], self.first[place + 1]):
                 nodes[at].forward = best[nodes[at].label] + nodes[at].score
+                if place <= self.count and self.crf.continuation[nodes[at].label] == NONE:
+                    floor = max(floor, nodes[at].forward - margin)
+        floor = beam_floor(nodes[self.first[self.count + 1]].forward, margin)
         for place in range(self.count, -1, -1):
             for at in range(size):
                 best[at] = -INFINITY
             for at in range(self.first[place + 1], self.first[place + 2]):
-                raise_to(best, transposed + nodes[at].label * size, nodes[at].score, nodes[at].backward, size)
+                if nodes[at].forward + nodes[at].backward >= floor:
+                    raise_to(best, transposed + nodes[at].label * size, nodes[at].score, nodes[at].backward, size)
             for at in range(self.first[place], self.first[place + 1]):
-                nodes[at].backward = best[nodes[at].label]
+                nodes[at].backward = best[nodes[at].label] if nodes[at].forward > -INFINITY else -INFINITY
 
     cdef int add_units(self, int place, int opening) except -1 nogil:
         """The units that open with this node, each after every label of the word before."""

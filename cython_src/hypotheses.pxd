@@ -26,6 +26,7 @@ cdef class Hypotheses:
     cdef readonly Level cats
     cdef Level units, atoms
     cdef readonly int tag_count
+    cdef bint with_shares
     cdef vector[Word] _words, items  # `items` are those of the sentence's tagged units
     cdef vector[Hypothesis] _sequences
     cdef vector[double] _shares, mass

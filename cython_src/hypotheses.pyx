@@ -1,6 +1,6 @@
 """The best distinct word sequences of a tagged lattice, for models that read a whole sentence at once.
 
-Compounds are spelled out, so that a sequence is one choice of tokens. Each word comes with the
+Compounds are spelled out, so that a sequence is one choice of tokens. Each word can come with the
 probability of each of its tags over the whole lattice.
 """
 
@@ -29,18 +29,19 @@ cdef int refuse() except -1:
 
 @cython.final
 cdef class Hypotheses:
-    def __cinit__(self, Level cats not None, list tags not None, int count, double beam):
+    def __cinit__(self, Level cats not None, list tags not None, int count, double beam, bint with_shares=False):
         """At most `count` for each sentence, best first, and within `beam` of the best."""
         require_rank(cats, MORPHO)
         if cats.ranks[<int>LEX] == NULL or cats.ranks[<int>PRELEX] == NULL:
             refuse()
         self.cats, self.units, self.atoms, self.tag_count = cats, cats.below, cats.below.below, len(tags)
+        self.with_shares = with_shares
         fill_none(self.tag_number, cats.strings.size + 1)
         for number, tag in enumerate(tags):
             if (name := cats.strings.index(tag)) != NONE:
                 self.tag_number[name + 1] = number
         self._words.reserve(min(self.atoms.segments.size() * 3 // 2, <size_t>4096))
-        self._shares.reserve(self._words.capacity() * self.tag_count)
+        self._shares.reserve(self._words.capacity() * self.tag_count * with_shares)
         for sentence in range(<int>cats.sentences.size()):
             self.add_sentence(sentence, count, beam)
 
@@ -54,7 +55,7 @@ cdef class Hypotheses:
 
     @property
     def tag_shares(self):
-        """Word by tag."""
+        """Word by tag, if they were asked for."""
         return borrowed(self, self._shares.data(), self._shares.size() * 8, "f8").reshape(-1, self.tag_count)
 
     def forms(self):
@@ -83,8 +84,8 @@ cdef class Hypotheses:
         cdef int first_atom = self.atoms.sentences[sentence].segment_start
         cdef Automaton automaton = automaton_of(arcs, states, 0, self.cats.sentences[sentence].states - 1)
         cdef Graph graph = automaton.graph()
-        posteriors, labels = arc_posteriors(automaton), np.empty(graph.size, "i4")
-        cdef const double* posterior = <const double*>address(posteriors)
+        posteriors, labels = arc_posteriors(automaton) if self.with_shares else None, np.empty(graph.size, "i4")
+        cdef const double* posterior = <const double*>address(posteriors) if self.with_shares else NULL
         cdef int* label = <int*>address(labels)
         cdef Word word
         fill_none(self.place, 3 * <size_t>(self.atoms.sentences[sentence].segment_end - first_atom))
@@ -97,8 +98,8 @@ cdef class Hypotheses:
                 if self.place[slot] == NONE:
                     self.place[slot] = distinct
                     distinct += 1
-                    self.mass.resize(<size_t>distinct * self.tag_count, 0)
-                if word.tag != NONE:
+                    self.mass.resize(<size_t>distinct * self.tag_count * self.with_shares, 0)
+                if word.tag != NONE and self.with_shares:
                     self.mass[<size_t>self.place[slot] * self.tag_count + word.tag] += posterior[at]
                 label[at] = 3 * (self.atoms.segments[word.atom].form + 1) + word.part
         best_path(graph, workspace, path)
@@ -176,6 +177,8 @@ cdef class Hypotheses:
             if arcs[at].segment != NONE:
                 word = self.items[arcs[at].segment]
                 append(self._words, word)
+                if not self.with_shares:
+                    continue
                 mass = self.mass.data() + <size_t>self.place[3 * (word.atom - first_atom) + word.part] * self.tag_count
                 total = 0
                 for tag in range(self.tag_count):

@@ -1,14 +1,12 @@
 """Lays the best analysis out on a text, and on the tokens of a Doc, in the shapes that spaCy takes in bulk."""
 
 cimport cython
-from cpython.dict cimport PyDict_GetItem
-from cpython.object cimport PyObject
 from libc.stdint cimport uint64_t
 from libcpp.string cimport string
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from .arrays cimport address, copied
+from .arrays cimport address, copied, recall
 from .level cimport MORPHO, SYNT, Level
 from .strings cimport NONE, Strings, Text, as_str, encode, text_of
 from .trace cimport Group, Token, Trace
@@ -23,13 +21,12 @@ cdef enum:
     TAG
     LEMMA
 
+cdef enum:  # spaCy's values of ENT_IOB
+    INSIDE = 1
+    OUTSIDE = 2
+    BEGIN = 3
+
 FIELDS = ("tag", "lemma", "feats")
-
-
-cdef inline object recall(memo, key):
-    """memo[key], without the method call that a subclass of dict costs."""
-    cdef PyObject* value = PyDict_GetItem(memo, key)
-    return memo[key] if value == NULL else <object>value
 
 
 @cython.final
@@ -176,9 +173,6 @@ cdef class Layout:
     def place_of(self, size_t token):
         return self.places.at(token)
 
-    def last_place_of(self, size_t token):
-        return self.last_places.at(token)
-
     def sentence_starts(self):
         """SENT_START for each token of the Doc."""
         cdef vector[long long] values
@@ -287,6 +281,23 @@ cdef class Layout:
             if not (0 <= first <= last < <int>self._spans.size() and 0 <= atom < <int>atoms.segments.size()):
                 raise IndexError("these matches are those of another analysis")
             add(self.moved(span, first, last, labels.of(atoms.strings.get(atoms.segments[atom].stype))))
+
+    def mark_entities(self, table, entities, Hashes labels not None):
+        """Write (label, probability, first token, end) into ENT_IOB and ENT_TYPE, where the table has no entity yet."""
+        if table.dtype != "u8" or table.shape != (self.length, 2) or not table.flags.writeable:
+            raise TypeError("the table comes from Doc.to_array")
+        cdef uint64_t* cells = <uint64_t*>address(table)
+        cdef uint64_t label, taken
+        cdef int place, first, last
+        for place in range(self.length):
+            cells[2 * place] = cells[2 * place] or OUTSIDE
+        for name, _, start, end in entities if self.length else ():
+            first, last, label, taken = self.places.at(start), self.last_places.at(end - 1), labels[name], 0
+            for place in range(first, last + 1):
+                taken |= cells[2 * place + 1]
+            for place in range(first, first if taken else last + 1):
+                cells[2 * place], cells[2 * place + 1] = BEGIN if place == first else INSIDE, label
+        return table
 
     cdef object moved(self, span, int first, int last, label):
         span.start, span.end, span.label = self.places[first], self.last_places[last] + 1, label

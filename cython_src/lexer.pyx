@@ -11,7 +11,7 @@ cimport cython
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from .arrays cimport address, append, copied, prefetch
+from .arrays cimport address, append, copied, prefetch, recall
 from .graph cimport Arc, Graph, add_arc, graph_of, index_sources
 from .level cimport LEX, PRELEX, WHOLE, Element, Level, Reading, Sequence, level_over, require_rank
 from .patterns_atoms cimport is_match
@@ -60,22 +60,21 @@ cdef class Units:
         self.halves = <const int*>address(table.indices("halves", labels, 6 * self.contractions.size))
         self.also_whole = <const int*>address(table.values("also_whole", "i4", self.contractions.size))
 
-    def matches(self, list words not None, vector[int] bounds):
-        """A row of start, end and node for every entry in some sentences of lower-case words in UTF-8."""
-        cdef vector[int] keys
-        cdef int sentence, start, end, node
-        cdef vector[int] found
-        cdef bytes word
-        cdef Strings distinct = Strings()
-        cdef vector[int] known
+    def number_of(self, bytes word not None):
+        """Of a lower-case word in UTF-8, or NONE if no entry has it."""
+        return self.words.find(Text(word, len(word)))
+
+    def matches(self, list words not None, vector[int] bounds, numbers):
+        """A row of start, end and node for every entry in some sentences. A Memo `numbers` gives `number_of` a word."""
+        cdef vector[int] keys, found
+        cdef int sentence, start, end, node, key
+        keys.reserve(len(words))
         for word in words:
-            keys.push_back(distinct.intern(Text(word, len(word))))
-        self.words.expect(distinct)
-        for start in range(distinct.size):
-            known.push_back(self.words.find(distinct.get(start)))
-            prefetch(self.root_child + max(known.back(), 0))
-        for start in range(<int>keys.size()):
-            keys[start] = known[keys[start]]
+            key = recall(numbers, word)
+            if not NONE <= key < self.words.size:
+                raise IndexError(key)
+            keys.push_back(key)
+            prefetch(self.root_child + max(key, 0))
         for sentence in range(1, <int>bounds.size()):
             if not 0 <= bounds[sentence - 1] <= bounds[sentence] <= <int>keys.size():
                 raise ValueError("the sentences must share out the words")

@@ -5,7 +5,7 @@ words: the best analyses of two sequences lie as far apart as the sequences did.
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, log
 from libcpp.map cimport map
 from libcpp.string cimport string
 from libcpp.vector cimport vector
@@ -52,23 +52,24 @@ def relabelled(Hypotheses words not None, Crf crf not None, scores, list tags, l
     return builder.cats.seal()
 
 
-def add_votes(scores, votes, vector[int] tags):
-    """Add to each word's score for a label how far its vote for that label's tag is from its best.
+def add_votes(scores, shares, double least, vector[int] tags):
+    """Add to each word's score for a label how far the log of its tag's share, plus `least`, is from the best tag's.
 
     A label whose tag is NONE loses what the best of the others does, or compounds would be a way round the vote.
     """
-    votes = np.ascontiguousarray(votes, "f8")
+    votes = np.array(shares, "f8", order="C")
     if scores.dtype != "f8" or scores.shape != (len(votes), tags.size()) or not scores.flags.writeable:
         raise ValueError("the scores, the votes and the tags do not fit")
     cdef double* score = <double*>address(scores)
-    cdef const double* vote = <const double*>address(votes)
+    cdef double* vote = <double*>address(votes)
     cdef int count = votes.shape[1], at, _
-    cdef double best, before, after
+    cdef double best, before, after, log_least = log(least)
     if not all([NONE <= at < count for at in tags]):
         raise ValueError("a label's tag has no vote")
     for _ in range(len(votes)):
         best = before = after = -INFINITY
         for at in range(count):
+            vote[at] = log(vote[at] + least) if vote[at] else log_least
             best = max(best, vote[at])
         for at in range(<int>tags.size()):
             if tags[at] != NONE:

@@ -8,7 +8,7 @@ import numpy as np
 from macaon_spacy._kernels.phrases import covering_column, shortest_path
 from macaon_spacy._kernels.runs import run_columns
 from macaon_spacy.labelling.phrases import PhraseList, phrase_columns
-from macaon_spacy.labelling.words import WORD_COLUMNS, WordColumns, code, stem
+from macaon_spacy.labelling.words import WORD_COLUMNS, WordColumns, code
 from macaon_spacy.lattice.validation import Rows
 from macaon_spacy.model.table import Table
 
@@ -50,7 +50,7 @@ def compound_view(
     """`known` has the compounds of the training corpus."""
     (columns, lower), count = _tagged_view(words, sentences), len(sentences.forms)
     listed, frequent = (each.matches(lower, sentences.bounds) for each in (lexicon, collocations))
-    seen = known.matches(list(map(stem, lower)), sentences.bounds)
+    seen = known.matches(lower, sentences.bounds, by_stem=True)
     return {
         **columns,
         "compound_class": covering_column(listed, count),

@@ -9,7 +9,7 @@ from macaon_spacy._kernels.strings import lowered
 from macaon_spacy._kernels.word_rows import WordRows
 from macaon_spacy.lattice.validation import Rows
 
-_REMEMBERED = 100_000
+REMEMBERED = 100_000  # word types
 _AFFIXES = range(1, 5)
 WORD_COLUMNS = (
     *("form", "lower", "shape", "capital", "capitals", "hyphen", "digit"),
@@ -25,7 +25,6 @@ def code(value: str) -> int:
     return (zlib.crc32(value.encode("utf-8", "surrogatepass")) >> 2) + 3 if value else 0
 
 
-@lru_cache(maxsize=100_000)
 def stem(word: bytes) -> bytes:
     """Less a plural mark or an apostrophe, so that a list of compounds finds their other forms."""
     return word.rstrip(b"sxe'") or word
@@ -40,7 +39,7 @@ class WordColumns:
 
     def of(self, forms: list[str]) -> tuple[Rows, list[bytes]]:
         """The matrix, and the words in lower case and UTF-8."""
-        if len(self._known) > _REMEMBERED:
+        if len(self._known) > REMEMBERED:
             self._known = WordRows(len(WORD_COLUMNS))
         columns, lower = self._known.columns(forms, self._worked_out)
         return columns.T, lower

@@ -1,5 +1,7 @@
 """The named entities that lie on the best path."""
 
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -31,16 +33,27 @@ def probability_of(attributes: dict[str, str]) -> float:
         raise MacaonError(f"an entity has the probability {attributes[PROBABILITY]!r}; give a number") from None
 
 
+@lru_cache(maxsize=1000)
+def _likely(extra: str) -> tuple[str, float] | None:
+    attributes = attributes_in(extra)
+    if ENTITY in attributes and (probability := probability_of(attributes)) >= LIKELY:
+        return attributes[ENTITY], probability
+    return None
+
+
 def best_entities(trace: Trace) -> list[Entity]:
     """In the order of the text. Of two that overlap, the likelier."""
-    atoms, tokens, found = trace.level.chain()[0], trace.tokens, []
+    atoms, tokens = trace.level.chain()[0], trace.tokens
     if atoms.rank != PRELEX:
         return []
-    path, choices = np.where(tokens["rank"] == PRELEX, tokens["segment"], NONE), atoms.array("choice")["end"].tolist()
-    for start, end, extra, index in marked_along(atoms, path, np.zeros(len(path), "i4")):
-        attributes = attributes_in(extra)
-        if ENTITY in attributes and (probability := probability_of(attributes)) >= LIKELY and choices[index]:
-            found.append((-probability, index, Entity(attributes[ENTITY], probability, start, end)))
+    path, has_children = np.where(tokens["rank"] == PRELEX, tokens["segment"], NONE), atoms.array("choice")["end"].item
+    found = [
+        (-likely[1], index, Entity(*likely, start, end))
+        for start, end, extra, index in marked_along(atoms, path, np.zeros(len(path), "i4"))
+        if (likely := _likely(extra)) and has_children(index)
+    ]
+    if all(one[2].end <= other[2].start for one, other in pairwise(found)):
+        return [entity for _, _, entity in found]
     chosen, taken = [], set[int]()
     for _, _, entity in sorted(found):
         if taken.isdisjoint(covered := range(entity.start, entity.end)):

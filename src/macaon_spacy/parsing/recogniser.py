@@ -9,7 +9,7 @@ from macaon_spacy._kernels.nbest import best_paths
 from macaon_spacy._kernels.paths import arc_posteriors
 from macaon_spacy.labelling.phrases import PhraseList, phrase_columns, shortest_path
 from macaon_spacy.labelling.views import Columns, matrix, word_view
-from macaon_spacy.labelling.words import WordColumns, stem
+from macaon_spacy.labelling.words import WordColumns
 from macaon_spacy.lattice.validation import Rows
 from macaon_spacy.model.crf import BEGIN, INSIDE, kind_of
 from macaon_spacy.model.folder import Resource
@@ -37,7 +37,7 @@ class Piece(NamedTuple):
 
 def leaf_view(words: WordColumns, known: PhraseList, forms: list[str], bounds: list[int]) -> Columns:
     columns, lower = word_view(words, forms)
-    return columns | phrase_columns("known", shortest_path(known.matches(list(map(stem, lower)), bounds)), len(forms))
+    return columns | phrase_columns("known", shortest_path(known.matches(lower, bounds, by_stem=True)), len(forms))
 
 
 class Recogniser:

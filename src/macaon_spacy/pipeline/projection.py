@@ -29,7 +29,6 @@ SPAN_GROUPS = {"compounds": MORPHO, "chunks": SYNT}
 LAYERS = (*SENTENCES, *TAGS, *READINGS, *SPAN_GROUPS)
 _COLUMNS = frozenset((*SENTENCES, *TAGS, *READINGS))
 _FIELDS = {"POS": "tag", "TAG": "tag", "LEMMA": "lemma", "MORPH": "feats"}
-_INSIDE, _OUTSIDE, _BEGIN = 1, 2, 3  # spaCy's values of ENT_IOB
 _FOR_GAPS = 2**64 - 1  # stands for the text of the token itself
 
 
@@ -155,15 +154,8 @@ class Projector:
 
     def _write_entities(self, doc: Doc, layout: Layout, keep_others: bool) -> bool:
         """Ours go where the Doc has none."""
-        marks, labels = [_OUTSIDE] * len(doc), [0] * len(doc)
-        if keep_others:
-            given, labels = doc.to_array([ENT_IOB, ENT_TYPE]).T.tolist()
-            marks = [mark or _OUTSIDE for mark in given]
-        for label, _, start, end in best_entities(layout.trace):
-            first, last = layout.place_of(start), layout.last_place_of(end - 1) + 1
-            if not any(labels[first:last]):
-                marks[first:last] = [_BEGIN, *[_INSIDE] * (last - first - 1)]
-                labels[first:last] = [self._labels[label]] * (last - first)
         if len(doc):
-            doc.from_array([ENT_IOB, ENT_TYPE], np.array([marks, labels], "u8").T)  # type: ignore[arg-type]
+            table = doc.to_array([ENT_IOB, ENT_TYPE]) if keep_others else np.zeros((len(doc), 2), "u8")
+            layout.mark_entities(table, best_entities(layout.trace), self._labels)
+            doc.from_array([ENT_IOB, ENT_TYPE], table)  # type: ignore[arg-type]
         return True

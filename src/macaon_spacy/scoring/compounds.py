@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from macaon_spacy._kernels.lexer import Units
-from macaon_spacy.labelling.words import stem
+from macaon_spacy.labelling.phrases import PhraseList
 from macaon_spacy.lattice.analysis import Analysis, ud_tag
 from macaon_spacy.model.folder import open_resource
 from macaon_spacy.plain import plain
@@ -17,7 +16,7 @@ _Compound = tuple[Place, str, Sequence[str]]
 
 
 def score_compounds(content: str, trial: Trial, scores: Scores) -> None:
-    known = open_resource(trial.model, "known_compounds").kernel
+    known = PhraseList(open_resource(trial.model, "known_compounds").kernel)
     for sentences, analysis in passages(content, trial, 1):
         sides = list(_found(analysis)), [each for sentence in sentences for each in _gold(sentence)]
         # Where the two sides read a contraction differently, the gold words decide for both.
@@ -46,6 +45,6 @@ def _found(analysis: Analysis) -> Iterator[_Compound]:
             yield (places[start][0], places[end - 1][1]), ud_tag(label), forms[start:end]
 
 
-def _is_listed(words: Sequence[str], known: Units) -> bool:
-    keys = [stem(plain(word).text.lower().encode("utf-8", "surrogatepass")) for word in words]
-    return any(end - start == len(keys) for start, end, _ in known.matches(keys, [0, len(keys)]))
+def _is_listed(words: Sequence[str], known: PhraseList) -> bool:
+    keys = [plain(word).text.lower().encode("utf-8", "surrogatepass") for word in words]
+    return any(end - start == len(keys) for start, end, *_ in known.matches(keys, [0, len(keys)], by_stem=True))

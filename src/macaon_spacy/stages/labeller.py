@@ -24,6 +24,7 @@ class Lookups(NamedTuple):
 class Labeller(Stage):
     previous = Tagger
     wordings_in_text = 2
+    reads_tag_shares = True
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
@@ -37,4 +38,4 @@ class Labeller(Stage):
 
     def _hypotheses(self, data: LatticeData, tags: list[str], beam: float) -> Hypotheses:
         count = self.settings["wordings"] or (_WORDINGS_IN_LATTICE if data.text is None else self.wordings_in_text)
-        return Hypotheses(required_level(data, MORPHO), tags, count, beam)
+        return Hypotheses(required_level(data, MORPHO), tags, count, beam, self.reads_tag_shares)

@@ -58,7 +58,7 @@ def _with_capitals(sentences: Sentences) -> Sentences:
 def _add_taggers_vote(scores: Rows, hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> None:
     """The two models make different mistakes."""
     numbers = {tag: number for number, tag in enumerate(tags)}
-    add_votes(scores, np.log(hypotheses.tag_shares + _PRUNED), [numbers.get(label, NONE) for label in labels])
+    add_votes(scores, hypotheses.tag_shares, _PRUNED, [numbers.get(label, NONE) for label in labels])
 
 
 def _impose(scores: Rows, hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> None:
