@@ -31,8 +31,7 @@ cdef class Crf:
     cdef readonly int labels
     cdef int templates, columns
     cdef const int* template_start
-    cdef const int* template_column
-    cdef const short* template_offset
+    cdef vector[int] item_place  # of a template's column and offset, in a window
     # The features, laid out again in an open-addressing index. Each has a row of `weights`, with a cell for every label.
     cdef vector[Slot] slots
     cdef vector[short] weights
@@ -43,7 +42,7 @@ cdef class Crf:
     cdef vector[double] promise  # by label: its best transitions in and out
 
     cdef int index_features(self) except -1
-    cdef int find_features(self, int template, Block block, Feature* features) noexcept nogil
+    cdef int find_features(self, int template, const int* window, int words, Feature* features) noexcept nogil
     cdef void add_weights(self, Feature* features, int count, short* sums) noexcept nogil
 
 

@@ -8,6 +8,7 @@ over whole units (a B label with its I labels), on which the usual kernels find 
 cimport cython
 from libc.math cimport INFINITY, exp, log
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 
 from .arrays cimport address, append, copied, prefetch
 from .graph cimport add_arc, automaton_of, beam_floor, normalise
@@ -45,19 +46,14 @@ cdef enum:
     AFTER = 2
     LANES = 8
     BLOCK = 64  # words whose features are looked up together
+    REACH = 4  # the farthest offset of a template
+    WINDOW = BLOCK + 2 * REACH
     LONGEST_RIVAL = 32  # words in a unit that is not on the best path, which keeps decoding linear
 
 
 cdef inline uint64_t mixed(uint64_t key, unsigned int value) noexcept nogil:
     """Part of the model format."""
     return (key ^ key >> 29 ^ <uint64_t>value << 8) * 0x9E3779B97F4A7C15ULL
-
-
-cdef inline int value_of(const Block& block, int column, int word) noexcept nogil:
-    word += block.start
-    if <unsigned int>(word - block.first) < <unsigned int>(block.last - block.first):
-        return block.cells[block.size * column + word]
-    return BEFORE if word < block.first else AFTER
 
 
 cdef inline void raise_to(double* best, const double* steps, double one, double other, int size) noexcept nogil:
@@ -79,6 +75,21 @@ cdef vector[Block] blocks_of(columns, vector[int]& bounds) except *:
     return blocks
 
 
+cdef void fill_window(int* window, const Block& block, int columns) noexcept nogil:
+    """Column by word: the block, with REACH more words or edges on each side."""
+    cdef int before = min(<int>REACH, block.start - block.first), column, at
+    cdef int inside = min(block.count + REACH, block.last - block.start)
+    for column in range(columns):
+        for at in range(REACH):
+            window[at], window[REACH + block.count + at] = BEFORE, AFTER
+        memcpy(
+            window + REACH - before,
+            block.cells + block.size * column + block.start - before,
+            (before + inside) * sizeof(int),
+        )
+        window += WINDOW
+
+
 @cython.final
 cdef class Crf:
     def __cinit__(self, table):
@@ -87,8 +98,9 @@ cdef class Crf:
         items = table.length("template_column")
         starts = table.offsets("template_start", items)
         self.templates, self.template_start = len(starts) - 1, <const int*>address(starts)
-        self.template_column = <const int*>address(table.indices("template_column", self.columns))
-        self.template_offset = <const short*>address(table.values("template_offset", "i2", items))
+        offsets = table.values("template_offset", "i2", items).astype("i8")
+        table.require((abs(offsets) <= <int>REACH).all() and self.columns < 10_000, "template_offset")
+        self.item_place = table.indices("template_column", self.columns) * <int>WINDOW + <int>REACH + offsets
         self.index_features()
         self.continuation = <const int*>address(table.indices("continuation", self.labels, self.labels, optional=True))
         stored = table.values("transition", "i2", (self.labels + 1) * (self.labels + 1))
@@ -125,10 +137,13 @@ cdef class Crf:
         cdef vector[Block] blocks = blocks_of(columns, bounds)
         cdef Block block
         cdef Feature features[<int>BLOCK]
+        cdef vector[int] window
         cdef int template, at
+        window.resize(self.columns * WINDOW)
         for block in blocks:
+            fill_window(window.data(), block, self.columns)
             for template in range(self.templates):
-                for at in range(self.find_features(template, block, features)):
+                for at in range(self.find_features(template, window.data(), block.count, features)):
                     keys[<size_t>(block.start + features[at].word) * self.templates + template] = features[at].key
         return result
 
@@ -142,13 +157,16 @@ cdef class Crf:
         cdef int template, word, label, count
         cdef vector[Feature] features
         cdef vector[short] sums
+        cdef vector[int] window
         features.resize(self.templates * BLOCK)
+        window.resize(self.columns * WINDOW)
         with nogil:
             for block in blocks:
                 sums.assign(block.count * self.stride, 0)
+                fill_window(window.data(), block, self.columns)
                 count = 0
                 for template in range(self.templates):
-                    count += self.find_features(template, block, features.data() + count)
+                    count += self.find_features(template, window.data(), block.count, features.data() + count)
                 self.add_weights(features.data(), count, sums.data())
                 for word in range(block.count):
                     for label in range(self.labels):
@@ -161,26 +179,22 @@ cdef class Crf:
             raise ValueError("the sentences must share out the rows, which must have the model's columns")
         return np.ascontiguousarray(columns.T, "i4")
 
-    cdef int find_features(self, int template, Block block, Feature* features) noexcept nogil:
+    cdef int find_features(self, int template, const int* window, int words, Feature* features) noexcept nogil:
         """Those of one template. Returns their number. Their slots are asked of memory meanwhile."""
-        cdef uint64_t hashes[<int>BLOCK]
-        cdef int first = self.template_start[template], last = self.template_start[template + 1]
-        cdef int item, at, value = ABSENT, count = 0
-        cdef size_t mask = self.slots.size() - 1
-        for at in range(block.count):
-            hashes[count], features[count].word = template + 1, at
-            if first < last:
-                value = value_of(block, self.template_column[first], at + self.template_offset[first])
-                hashes[count] = mixed(template + 1, value)
-            count += first == last or value != ABSENT
-        cdef int column, offset
-        for item in range(first + 1, last):
-            column, offset = self.template_column[item], self.template_offset[item]
-            for at in range(count):
-                hashes[at] = mixed(hashes[at], value_of(block, column, features[at].word + offset))
+        cdef uint64_t key, seed = template + 1, mask = self.slots.size() - 1
+        cdef const int* places = self.item_place.data() + self.template_start[template]
+        cdef int item, at, count = 0, items = self.template_start[template + 1] - self.template_start[template]
+        cdef const Slot* slots = self.slots.data()
+        cdef const int* first = window + places[0] if items else NULL
+        for at in range(words):
+            features[count].word = at
+            count += items == 0 or first[at] != ABSENT
         for at in range(count):
-            features[at].key = hashes[at] >> 33
-            prefetch(self.slots.data() + (hashes[at] >> 33 & mask))
+            key = seed
+            for item in range(items):
+                key = mixed(key, window[places[item] + features[at].word])
+            features[at].key = key >> 33
+            prefetch(slots + (key >> 33 & mask))
         return count
 
     cdef void add_weights(self, Feature* features, int count, short* sums) noexcept nogil:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import groupby
 from math import isnan
 
@@ -45,12 +46,24 @@ def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
             opening = []
 
 
+@lru_cache(maxsize=4096)
 def _cell(text: str | None) -> str:
     return unicodedata.normalize("NFC", " ".join((text or "").split())) or "_"
 
 
 def _identifier(text: str) -> str:
     return re.sub(r"[\s/]+", "_", _cell(text))
+
+
+@lru_cache(maxsize=256)
+def _mark(kind: str, label: str, is_inside: bool) -> str:
+    return f"{kind}={'I' if is_inside else 'B'}-" + re.sub(r"[\s|]", "_", label)
+
+
+@lru_cache(maxsize=256)
+def _spacing(gap: str) -> tuple[str, ...]:
+    spaces = re.sub(r"[^ \t\r\n]", lambda match: " " * match[0].isspace(), gap).translate(_SPACE_ESCAPES)
+    return (_NO_SPACE,) if not spaces else () if spaces == r"\s" else (f"SpacesAfter={spaces}",)
 
 
 class _Writer:
@@ -79,8 +92,7 @@ class _Writer:
                 self._mark("NE", label, word, firsts[start])
 
     def _mark(self, kind: str, label: str, word: int, start: int) -> None:
-        mark = ("I-" if word > start else "B-") + re.sub(r"[\s|]", "_", label)
-        self._marks.setdefault(word, {})[kind] = f"{kind}={mark}"
+        self._marks.setdefault(word, {})[kind] = _mark(kind, label, word > start)
 
     def sentence(self, numbers: list[int]) -> list[str]:
         links, text, lines = self._links(numbers), "", []
@@ -131,8 +143,7 @@ class _Writer:
         gap = self._analysis.text[
             self._ends[token] : self._starts[token + 1] if token + 1 < len(self._starts) else None
         ]
-        spaces = re.sub(r"[^ \t\r\n]", lambda match: " " * match[0].isspace(), gap).translate(_SPACE_ESCAPES)
-        misc = [_NO_SPACE] if not spaces else [] if spaces == r"\s" else [f"SpacesAfter={spaces}"]
+        misc = list(_spacing(gap))
         start, end, _, rank, segment, _ = self._analysis.tokens.item(token)
         if token in self._analysis.corrections:
             misc.append("CorrectForm=" + _cell(self._analysis.corrections[token]).replace("|", r"\p"))

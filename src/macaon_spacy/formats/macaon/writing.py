@@ -10,10 +10,11 @@ from macaon_spacy.formats.flat import number
 from macaon_spacy.formats.macaon.frame import DECLARATION, documents
 from macaon_spacy.formats.macaon.level_writer import LevelWriter
 from macaon_spacy.formats.macaon.markup import CORPUS, VERSION
-from macaon_spacy.formats.macaon.spelling import INDENT, attributes, element, opening, quoted, text_element
+from macaon_spacy.formats.macaon.spelling import INDENT, attributes, element, opening, text_element
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.data import NOTHING, LatticeData
 from macaon_spacy.lattice.tables import ID_PREFIXES, Tables
+from macaon_spacy.lattice.validation import NONE
 
 
 def write(lattices: Iterable[LatticeData], options: Options) -> Iterator[str]:
@@ -43,8 +44,10 @@ class _LatticeWriter:
         ids = self._unique_ids()
         self._levels = {rank: LevelWriter(data, table, ids) for rank, table in self._ranks.items()}
 
-    def _unique_ids(self) -> dict[int, list[str]]:
-        """Identifiers that came with the input stay; ours give way to them. They are quoted."""
+    def _unique_ids(self) -> dict[int, list[str]] | None:
+        """Identifiers that came with the input stay, and ours give way to them. None if none came."""
+        if not any((table.segments["id"] != NONE).any() for table in self._ranks.values()):
+            return None
         given = {
             rank: [table.strings[at] for at in table.segments["id"].tolist()] for rank, table in self._ranks.items()
         }
@@ -53,12 +56,10 @@ class _LatticeWriter:
         def free(name: str) -> str:
             while name in taken:
                 name += "_"
-            return f'"{name}"'
+            return name
 
         return {
-            rank: [
-                free(f"{ID_PREFIXES[rank]}{at}") if name is None else quoted(name) for at, name in enumerate(names, 1)
-            ]
+            rank: [free(f"{ID_PREFIXES[rank]}{at}") if name is None else name for at, name in enumerate(names, 1)]
             for rank, names in given.items()
         }
 
