@@ -16,7 +16,7 @@ def with_additions(Level atoms not None, list additions not None, dict extras no
     cdef vector[Arc] arcs
     cdef Graph graph
     cdef int sentence, states, shift, at, done = 0, atom_type = result.strings.add("atome")
-    result.reserve(atoms.segments.size() + 2 * len(additions), 0, 0)
+    result.reserve(atoms.segments.size() + 2 * len(additions), atoms.elements.size() + 3 * len(additions), 0)
     for sentence in range(<int>atoms.sentences.size()):
         graph, shift = atoms.graph(sentence), copy_atoms(atoms, sentence, result)
         states = graph.states
@@ -41,7 +41,9 @@ def with_additions(Level atoms not None, list additions not None, dict extras no
                 add_arc(arcs, source, following, result.segments.size() - 1, 0 if at else weight)
                 source, states = following, states + (at + 1 < len(tokens))
             done += 1
-        result.add_sentence(arcs, normalise(arcs, states, 0, graph.states - 1) if states else 0)
+        if <int>arcs.size() > graph.size:
+            states = normalise(arcs, states, 0, graph.states - 1)
+        result.add_sentence(arcs, states)
         result.sentences.back().extra = atoms.sentences[sentence].extra
     if done < len(additions):
         raise ValueError("the additions must be sorted by sentence")
@@ -71,7 +73,8 @@ def moved_onto(Level level not None, Level atoms not None):
                 for at in range(level.sequences[sequence].start, level.sequences[sequence].end):
                     if level.elements[at].rank == PRELEX:
                         result.elements[at].segment = level.elements[at].segment + shift
-    return result.seal()
+    result.inside, result.choice, result.leaves = level.inside, level.choice, level.leaves
+    return result
 
 
 cdef int copy_atoms(Level atoms, int sentence, Level result) except -1:

@@ -33,8 +33,10 @@ cdef class Crf:
     cdef const int* template_start
     cdef vector[int] item_place  # of a template's column and offset, in a window
     # The features, laid out again in an open-addressing index. Each has a row of `weights`, with a cell for every label.
-    cdef vector[Slot] slots
-    cdef vector[short] weights
+    cdef object memory
+    cdef Slot* slots
+    cdef size_t slot_mask
+    cdef const short* weights
     cdef int stride
     cdef const int* continuation  # by label: the one that goes on with its unit, or NONE
     # Label by label, with one more for the edge of the sentence.

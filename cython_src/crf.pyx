@@ -6,7 +6,7 @@ over whole units (a B label with its I labels), on which the usual kernels find 
 """
 
 cimport cython
-from libc.math cimport INFINITY, exp, log
+from libc.math cimport INFINITY, exp, fabs, log
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
@@ -115,17 +115,19 @@ cdef class Crf:
         self.table.require((np.diff(starts) > 0).all() and (np.diff(keys) > 0).all(), "weight_start")
         labels, sizes = self.table.indices("weight_label", self.labels, len(values), kind="u1"), np.diff(starts)
         self.stride = (self.labels + LANES - 1) // LANES * LANES
-        weights = np.zeros((len(keys) + 1, self.stride), "i2")
-        weights[np.arange(len(keys)).repeat(sizes), labels] = values
+        self.slot_mask = 2 ** (3 * len(keys) + 1).bit_length() - 1
+        # One array for both, as numpy asks for huge pages for a large one, which spares the processor's page cache.
+        cdef size_t at, place, rows_start = (self.slot_mask + 1) * sizeof(Slot) // 2
+        self.memory = np.zeros(rows_start + (len(keys) + 1) * self.stride, "i2")
+        self.memory[rows_start:].reshape(-1, self.stride)[np.arange(len(keys)).repeat(sizes), labels] = values
+        self.slots, self.weights = <Slot*>address(self.memory), <const short*>address(self.memory) + rows_start
         cdef const int* key = <const int*>address(keys)
-        cdef const short* weight = <const short*>address(weights)
-        cdef size_t at, place, size = 2 ** (3 * len(keys) + 1).bit_length()
-        self.weights.assign(weight, weight + <size_t>weights.size)
-        self.slots.assign(size, Slot(NONE, 0))
-        for at in range(len(keys)):
-            place = key[at] & size - 1
+        for place in range(self.slot_mask + 1):
+            self.slots[place].key = NONE
+        for at in range(<size_t>len(keys)):
+            place = key[at] & self.slot_mask
             while self.slots[place].key != NONE:
-                place = place + 1 & size - 1
+                place = place + 1 & self.slot_mask
             self.slots[place] = Slot(key[at], at)
         return 0
 
@@ -181,10 +183,10 @@ cdef class Crf:
 
     cdef int find_features(self, int template, const int* window, int words, Feature* features) noexcept nogil:
         """Those of one template. Returns their number. Their slots are asked of memory meanwhile."""
-        cdef uint64_t key, seed = template + 1, mask = self.slots.size() - 1
+        cdef uint64_t key, seed = template + 1, mask = self.slot_mask
         cdef const int* places = self.item_place.data() + self.template_start[template]
         cdef int item, at, count = 0, items = self.template_start[template + 1] - self.template_start[template]
-        cdef const Slot* slots = self.slots.data()
+        cdef const Slot* slots = self.slots
         cdef const int* first = window + places[0] if items else NULL
         for at in range(words):
             features[count].word = at
@@ -199,9 +201,9 @@ cdef class Crf:
 
     cdef void add_weights(self, Feature* features, int count, short* sums) noexcept nogil:
         """All the rows are asked of memory before the first is read. Their numbers overwrite the keys."""
-        cdef size_t place, mask = self.slots.size() - 1, stride = self.stride
-        cdef const Slot* slots = self.slots.data()
-        cdef const short* weights = self.weights.data()
+        cdef size_t place, mask = self.slot_mask, stride = self.stride
+        cdef const Slot* slots = self.slots
+        cdef const short* weights = self.weights
         cdef int at, rows = 0
         cdef Feature feature
         for at in range(count):
@@ -243,7 +245,12 @@ cdef class Crf:
 
 
 def is_tame(scores):
-    return -1e6 < scores.min(initial=0) and scores.max(initial=0) < 1e6
+    scores = np.ascontiguousarray(scores, "f8")
+    cdef const double* score = <const double*>address(scores)
+    cdef size_t at, wild = 0
+    for at in range(<size_t>scores.size):
+        wild += not fabs(score[at]) < 1e6
+    return not wild
 
 
 @cython.final

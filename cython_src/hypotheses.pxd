@@ -32,6 +32,7 @@ cdef class Hypotheses:
     cdef vector[double] _shares, mass
     cdef vector[int] item_start, tag_number, place
 
+    cdef int add_best(self, int sentence) except -1
     cdef int add_sentence(self, int sentence, int count, double beam) except -1
     cdef int add_items(self, int cat) except -1
     cdef int spell_out(self, int sentence, vector[Arc]& arcs) except -1

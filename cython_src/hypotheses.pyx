@@ -43,7 +43,10 @@ cdef class Hypotheses:
         self._words.reserve(min(self.atoms.segments.size() * 3 // 2, <size_t>4096))
         self._shares.reserve(self._words.capacity() * self.tag_count * with_shares)
         for sentence in range(<int>cats.sentences.size()):
-            self.add_sentence(sentence, count, beam)
+            if count == 1 and not with_shares:
+                self.add_best(sentence)
+            else:
+                self.add_sentence(sentence, count, beam)
 
     @property
     def words(self):
@@ -73,6 +76,24 @@ cdef class Hypotheses:
             else:
                 forms.append(known[form + 1])
         return forms
+
+    cdef int add_best(self, int sentence) except -1:
+        """The best sequence alone needs no automaton of words."""
+        cdef Graph graph = self.cats.graph(sentence)
+        cdef int at, first = self._words.size()
+        cdef vector[int] path
+        cdef vector[double] to_end
+        if graph.states == 0:
+            refuse()
+        path.reserve(graph.states)
+        best_path(graph, to_end, path)
+        self.items.clear()
+        for at in path:
+            if graph.arcs[at].segment != NONE:
+                self.add_items(graph.arcs[at].segment)
+        self._words.insert(self._words.end(), self.items.begin(), self.items.end())
+        append(self._sequences, Hypothesis(to_end[0], sentence, first, self._words.size()))
+        return 0
 
     cdef int add_sentence(self, int sentence, int count, double beam) except -1:
         cdef vector[Arc] arcs

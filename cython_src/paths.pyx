@@ -1,16 +1,10 @@
 """Sums over all the paths of a sentence: their number, and forward-backward."""
 
-from libc.math cimport INFINITY, exp, log1p
+from libc.math cimport INFINITY, exp, log
 from libcpp.vector cimport vector
 
 from .arrays cimport copied
-from .graph cimport Arc, Automaton, Graph
-
-
-cdef inline double log_add(double one, double other) noexcept nogil:
-    if one < other:
-        one, other = other, one
-    return one if other == -INFINITY else one + log1p(exp(other - one))
+from .graph cimport Automaton, Graph
 
 
 def count_paths(Automaton automaton not None):
@@ -28,19 +22,27 @@ def count_paths(Automaton automaton not None):
 def arc_posteriors(Automaton automaton not None):
     """The probability that a path, drawn in proportion to exp(weight), takes each arc."""
     cdef Graph graph = automaton.graph()
-    cdef vector[double] forward, backward, result
-    cdef int at
-    cdef Arc arc
+    cdef vector[double] reach, backward, result
+    cdef int at, first, last = graph.size
+    cdef double best, total
     with nogil:
-        forward.assign(graph.states, -INFINITY)
-        backward.assign(graph.states, -INFINITY)
+        backward.assign(graph.states, 0)
         result.resize(graph.size)
-        forward[0] = backward[graph.states - 1] = 0
+        while last:  # first each arc's share of its state's paths to the end, which needs no logarithm on the way out
+            first, best, total = last, -INFINITY, 0
+            while first and graph.arcs[first - 1].source == graph.arcs[last - 1].source:
+                first -= 1
+                result[first] = graph.arcs[first].weight + backward[graph.arcs[first].target]
+                best = max(best, result[first])
+            for at in range(first, last):
+                result[at] = 1 if result[at] == best else exp(result[at] - best)
+                total += result[at]
+            for at in range(first, last):
+                result[at] /= total
+            backward[graph.arcs[first].source], last = best + (0 if total == 1 else log(total)), first
+        reach.assign(graph.states, 0)
+        reach[0] = 1
         for at in range(graph.size):
-            arc = graph.arcs[at]
-            forward[arc.target] = log_add(forward[arc.target], forward[arc.source] + arc.weight)
-        for at in range(graph.size - 1, -1, -1):
-            arc = graph.arcs[at]
-            backward[arc.source] = log_add(backward[arc.source], arc.weight + backward[arc.target])
-            result[at] = exp(forward[arc.source] + arc.weight + backward[arc.target] - forward[graph.states - 1])
+            result[at] *= reach[graph.arcs[at].source]
+            reach[graph.arcs[at].target] += result[at]
     return copied(result.data(), result.size() * sizeof(double), "f8")

@@ -57,29 +57,35 @@ def add_votes(scores, shares, double least, vector[int] tags):
 
     A label whose tag is NONE loses what the best of the others does, or compounds would be a way round the vote.
     """
-    votes = np.array(shares, "f8", order="C")
-    if scores.dtype != "f8" or scores.shape != (len(votes), tags.size()) or not scores.flags.writeable:
-        raise ValueError("the scores, the votes and the tags do not fit")
+    shares = np.ascontiguousarray(shares, "f8")
+    if scores.dtype != "f8" or scores.shape != (len(shares), tags.size()) or not scores.flags.writeable:
+        raise ValueError("the scores, the shares and the tags do not fit")
     cdef double* score = <double*>address(scores)
-    cdef double* vote = <double*>address(votes)
-    cdef int count = votes.shape[1], at, _
-    cdef double best, before, after, log_least = log(least)
-    if not all([NONE <= at < count for at in tags]):
-        raise ValueError("a label's tag has no vote")
-    for _ in range(len(votes)):
-        best = before = after = -INFINITY
+    cdef const double* share = <const double*>address(shares)
+    cdef int count = shares.shape[1], at, _
+    cdef double best, before, after, no_vote
+    cdef vector[int] voted, others
+    for at in range(<int>tags.size()):
+        if not NONE <= tags[at] < count:
+            raise ValueError("a label's tag has no share")
+        if tags[at] == NONE:
+            others.push_back(at)
+        else:
+            voted.push_back(at)
+    for _ in range(len(shares)):
+        best, before, after = 0, -INFINITY, -INFINITY
         for at in range(count):
-            vote[at] = log(vote[at] + least) if vote[at] else log_least
-            best = max(best, vote[at])
-        for at in range(<int>tags.size()):
-            if tags[at] != NONE:
-                before = max(before, score[at])
-                score[at] += vote[tags[at]] - best
-                after = max(after, score[at])
-        for at in range(<int>tags.size() if after < before else 0):
-            if tags[at] == NONE:
+            best = max(best, share[at])
+        no_vote = log(least / (best + least))
+        for at in voted:
+            before = max(before, score[at])
+            if share[tags[at]] != best:
+                score[at] += log((share[tags[at]] + least) / (best + least)) if share[tags[at]] else no_vote
+            after = max(after, score[at])
+        if after < before:
+            for at in others:
                 score[at] += after - before
-        score, vote = score + tags.size(), vote + count
+        score, share = score + tags.size(), share + count
 
 
 @cython.final

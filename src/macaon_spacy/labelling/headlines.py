@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
+from macaon_spacy._kernels.headlines import place_columns
 from macaon_spacy._kernels.scanner import Scanner
 from macaon_spacy.labelling.views import Columns, matrix, word_view
 from macaon_spacy.labelling.words import WordColumns, code
@@ -13,7 +12,6 @@ from macaon_spacy.model.folder import Resource
 START, GOES_ON = "start", "O"
 _VERB, _AUXILIARY, _PUNCTUATION = code("VERB"), code("AUX"), code("PUNCT")
 _NO_MARK = code("no mark")
-_FAR = 12
 _LEAST_LOG_ODDS = -1.0  # under even odds, as dropout makes the CRF shy of its rare label
 
 
@@ -30,21 +28,9 @@ class Tokens(NamedTuple):
 def tokens_of(text: str, cuts: list[int], scanner: Scanner, words: WordColumns) -> Tokens:
     forms, offsets, may_start = scanner.tokens(text)
     bounds = sorted({0, *offsets.searchsorted(cuts).tolist(), len(forms)})
-    (columns, _), places, edges = word_view(words, forms), np.arange(len(forms)), np.array(bounds)
-    firsts, lasts = (ends.repeat(edges[1:] - edges[:-1]) for ends in (edges[:-1], edges[1:]))
-    verbs = np.zeros(len(forms) + 1, int)
-    verbs[1:] = ((columns["top"] == _VERB) | (columns["top"] == _AUXILIARY)).cumsum()
-    counts = {
-        "from_start": np.minimum(places - firsts, _FAR) // 2,
-        "to_end": np.minimum(lasts - places, _FAR) // 3,
-        "verbs_before": np.minimum(verbs[places] - verbs[firsts], 1),
-        "verbs_after": np.minimum(verbs[lasts] - verbs[places], 1),
-    }
-    may_start = may_start & (places > firsts)
-    columns |= {name: values + 3 for name, values in counts.items()}
-    columns |= {f"first_{name}": columns[name][firsts] for name in ("lower", "shape", "top")}
-    columns["final_mark"] = np.where(columns["top"][lasts - 1] == _PUNCTUATION, columns["lower"][lasts - 1], _NO_MARK)
-    return Tokens({**columns, "may_start": 3 * may_start}, bounds, offsets, may_start)
+    columns, _ = word_view(words, forms)
+    columns |= place_columns(columns, bounds, may_start, _VERB, _AUXILIARY, _PUNCTUATION, _NO_MARK)
+    return Tokens(columns, bounds, offsets, columns["may_start"] != 0)
 
 
 def more_cuts(tokens: Tokens, crf: Resource) -> list[int]:

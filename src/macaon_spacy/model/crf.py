@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ class Weights(NamedTuple):
     transitions: Mapping[tuple[str, str], float]
 
 
+@lru_cache(maxsize=1024)
 def kind_of(label: str) -> str:
     return label.removeprefix(BEGIN).removeprefix(INSIDE)
 

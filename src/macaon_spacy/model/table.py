@@ -74,6 +74,7 @@ class Table:
                 f"not {header['version']}; upgrade macaon_spacy"
             )
         self.facts: dict[str, Any] = dict(header["facts"])
+        self._checked_texts: set[str] = set()
         self._arrays: dict[str, Rows] = {}
         end = _HEADER_START + size
         for name, kind, length in header["arrays"]:
@@ -114,8 +115,10 @@ class Table:
         return int(self.facts[name])
 
     def texts(self, name: str) -> list[str]:
-        texts = self.facts.get(name)
-        self.require(isinstance(texts, list) and set(map(type, texts)) <= {str}, name)
+        if name not in self._checked_texts:
+            texts = self.facts.get(name)
+            self.require(isinstance(texts, list) and set(map(type, texts)) <= {str}, name)
+            self._checked_texts.add(name)
         return list(self.facts[name])
 
     def values(self, name: str, kind: str, length: int | None = None) -> Rows:

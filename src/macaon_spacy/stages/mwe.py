@@ -1,6 +1,6 @@
 """maca_mwe: compounds and tags together, by a CRF over the tagger's best word sequences."""
 
-from functools import partial
+from functools import lru_cache, partial
 from math import inf
 
 import numpy as np
@@ -57,8 +57,12 @@ def _with_capitals(sentences: Sentences) -> Sentences:
 
 def _add_taggers_vote(scores: Rows, hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> None:
     """The two models make different mistakes."""
-    numbers = {tag: number for number, tag in enumerate(tags)}
-    add_votes(scores, hypotheses.tag_shares, _PRUNED, [numbers.get(label, NONE) for label in labels])
+    add_votes(scores, hypotheses.tag_shares, _PRUNED, _places(tuple(labels), tuple(tags)))
+
+
+@lru_cache(maxsize=8)
+def _places(labels: tuple[str, ...], tags: tuple[str, ...]) -> list[int]:
+    return [tags.index(label) if label in tags else NONE for label in labels]
 
 
 def _impose(scores: Rows, hypotheses: Hypotheses, labels: list[str], tags: list[str]) -> None:
