@@ -1,5 +1,3 @@
-from cpython.dict cimport PyDict_GetItem
-from cpython.object cimport PyObject
 from libcpp.vector cimport vector
 
 cdef extern from * nogil:
@@ -26,9 +24,3 @@ cdef extern from * nogil:
 cdef const void* address(array) except? NULL
 cdef object borrowed(owner, const void* data, size_t size, dtype)
 cdef object copied(const void* data, size_t size, dtype)
-
-
-cdef inline object recall(memo, key):
-    """memo[key], without the method call that a subclass of dict costs."""
-    cdef PyObject* value = PyDict_GetItem(memo, key)
-    return memo[key] if value == NULL else <object>value

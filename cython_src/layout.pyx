@@ -1,12 +1,14 @@
 """Lays the best analysis out on a text, and on the tokens of a Doc, in the shapes that spaCy takes in bulk."""
 
 cimport cython
+from cpython.dict cimport PyDict_GetItem
+from cpython.object cimport PyObject
 from libc.stdint cimport uint64_t
 from libcpp.string cimport string
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from .arrays cimport address, copied, recall
+from .arrays cimport address, copied
 from .level cimport MORPHO, SYNT, Level
 from .strings cimport NONE, Strings, Text, as_str, encode, text_of
 from .trace cimport Group, Token, Trace
@@ -27,6 +29,12 @@ cdef enum:  # spaCy's values of ENT_IOB
     BEGIN = 3
 
 FIELDS = ("tag", "lemma", "feats")
+
+
+cdef inline object recall(memo, key):
+    """memo[key], without the method call that a subclass of dict costs."""
+    cdef PyObject* value = PyDict_GetItem(memo, key)
+    return memo[key] if value == NULL else <object>value
 
 
 @cython.final

@@ -11,113 +11,12 @@ cimport cython
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from .arrays cimport address, append, copied, prefetch, recall
+from .arrays cimport append
 from .graph cimport Arc, Graph, add_arc, graph_of, index_sources
 from .level cimport LEX, PRELEX, WHOLE, Element, Level, Reading, Sequence, level_over, require_rank
 from .patterns_atoms cimport is_match
 from .strings cimport LOWER, NONE, Strings, Text, append_lower, is_glued, text_of
-
-
-@cython.final
-cdef class Units:
-    """A trie over lower-case words. Nodes are numbered breadth first, so branch k leads to node k + 1."""
-
-    cdef object table
-    cdef list workspaces  # those of the lexer that has this as the user's trie; a call takes one
-    cdef Strings words, labels, contractions
-    cdef const int* branch_start
-    cdef const int* branch_word
-    cdef const int* root_child  # by word
-    cdef const short* head  # by node, like the next three
-    cdef const unsigned char* needs_capital
-    cdef const int* inner_start
-    cdef const int* entry_start
-    cdef const short* inner_tag
-    cdef const short* entry_tag
-    cdef const int* entry_lemma
-    cdef const short* entry_feats
-    cdef const float* entry_weight
-    cdef const int* halves  # by contraction: two words for each Case
-    cdef const int* also_whole
-
-    def __cinit__(self, table):
-        self.table, self.workspaces = table, []
-        self.words, self.labels = Strings.mapped(table, "words"), Strings.mapped(table, "labels")
-        self.contractions = Strings.mapped(table, "contractions")
-        nodes, entries, labels = table.length("branch_word") + 1, table.length("entry_tag"), self.labels.size
-        self.branch_word = <const int*>address(table.indices("branch_word", self.words.size))
-        self.branch_start = <const int*>address(table.offsets("branch_start", nodes - 1, nodes))
-        self.root_child = <const int*>address(table.indices("root_child", nodes, self.words.size, optional=True))
-        self.head = <const short*>address(table.values("head", "i2", nodes))
-        self.needs_capital = <const unsigned char*>address(table.values("needs_capital", "u1", nodes))
-        self.inner_tag = <const short*>address(table.indices("inner_tag", labels, kind="i2"))
-        self.inner_start = <const int*>address(table.offsets("inner_start", table.length("inner_tag"), nodes))
-        self.entry_start = <const int*>address(table.offsets("entry_start", entries, nodes))
-        self.entry_tag = <const short*>address(table.indices("entry_tag", labels, kind="i2"))
-        self.entry_lemma = <const int*>address(table.indices("entry_lemma", labels, entries, optional=True))
-        self.entry_feats = <const short*>address(table.indices("entry_feats", labels, entries, True, "i2"))
-        self.entry_weight = <const float*>address(table.values("entry_weight", "f4", entries))
-        self.halves = <const int*>address(table.indices("halves", labels, 6 * self.contractions.size))
-        self.also_whole = <const int*>address(table.values("also_whole", "i4", self.contractions.size))
-
-    def number_of(self, bytes word not None):
-        """Of a lower-case word in UTF-8, or NONE if no entry has it."""
-        return self.words.find(Text(word, len(word)))
-
-    def matches(self, list words not None, vector[int] bounds, numbers):
-        """A row of start, end and node for every entry in some sentences. A Memo `numbers` gives `number_of` a word."""
-        cdef vector[int] keys, found
-        cdef int sentence, start, end, node, key
-        keys.reserve(len(words))
-        for word in words:
-            key = recall(numbers, word)
-            if not NONE <= key < self.words.size:
-                raise IndexError(key)
-            keys.push_back(key)
-            prefetch(self.root_child + max(key, 0))
-        for sentence in range(1, <int>bounds.size()):
-            if not 0 <= bounds[sentence - 1] <= bounds[sentence] <= <int>keys.size():
-                raise ValueError("the sentences must share out the words")
-            for start in range(bounds[sentence - 1], bounds[sentence]):
-                node = 0
-                for end in range(start, bounds[sentence]):
-                    node = self.child(node, keys[end])
-                    if node <= 0:
-                        break
-                    if self.has_entries(node):
-                        found.push_back(start)
-                        found.push_back(end + 1)
-                        found.push_back(node)
-        return copied(found.data(), found.size() * 4, "i4").reshape(-1, 3)
-
-    def entry(self, int node):
-        """The tag and the weight of each reading, and the tags of the words."""
-        if not 0 <= node <= self.table.length("branch_word"):
-            raise IndexError(node)
-        readings = range(self.entry_start[node], self.entry_start[node + 1])
-        inner = range(self.inner_start[node], self.inner_start[node + 1])
-        return (
-            [(self.labels.decoded(self.entry_tag[at]), self.entry_weight[at]) for at in readings],
-            [self.labels.decoded(self.inner_tag[at]) for at in inner],
-        )
-
-    cdef int child(self, int node, int word) noexcept nogil:
-        if word == NONE:
-            return NONE
-        if node == 0:
-            return self.root_child[word]
-        cdef int low = self.branch_start[node], count = self.branch_start[node + 1] - low, half
-        if count == 0:
-            return NONE
-        while count > 1:  # a binary search whose steps the processor need not guess
-            half = count // 2
-            low += half * (self.branch_word[low + half] <= word)
-            count -= half
-        return low + 1 if self.branch_word[low] == word else NONE
-
-    cdef inline bint has_entries(self, int node) noexcept nogil:
-        return node != NONE and self.entry_start[node + 1] > self.entry_start[node]
-
+from .units cimport Units
 
 cdef struct Word:  # an atom, or half of one
     int atom

@@ -1,12 +1,16 @@
-"""From the matches of a list of phrases to a segmentation, and to columns with a row for each word.
+"""The matches of a list of phrases, a segmentation by them, and columns with a row for each word.
 
 A match is a row of five integers: its start and end, then its tag, its structure and its strength.
 """
 
+cimport cython
+from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
 
-from .arrays cimport address, copied
-from .strings cimport NONE, fill_none
+from .arrays cimport address, append, copied
+from .strings cimport NONE, Text, fill_none
+from .units cimport Units
+from .word_rows cimport Types, WordRows
 
 import numpy as np
 
@@ -16,6 +20,78 @@ cdef struct Match:
     int tag
     int structure
     int strength
+
+cdef struct Opening:  # what a list says of a word type
+    int word
+    int node
+
+cdef enum:
+    UNSEEN = -2
+
+
+@cython.final
+@cython.internal
+cdef class Openings:
+    cdef WordRows rows
+    cdef vector[Opening] by_type
+
+
+@cython.final
+cdef class Finder:
+    """`listed(key)` is how the list spells a word, and `describe(node)` gives a tag, a structure and a strength."""
+
+    cdef Units units
+    cdef object listed, describe
+    cdef Openings openings
+    cdef unordered_map[int, Match] descriptions
+
+    def __cinit__(self, Units units not None, listed, describe):
+        self.units, self.listed, self.describe, self.openings = units, listed, describe, Openings()
+
+    def matches(self, Types words not None, vector[int] bounds):
+        """Every one, in some sentences."""
+        cdef vector[Opening] openings = self.openings_of(words)
+        cdef vector[Match] found
+        cdef int sentence, start, end, node
+        for sentence in range(1, <int>bounds.size()):
+            if not 0 <= bounds[sentence - 1] <= bounds[sentence] <= <int>openings.size():
+                raise ValueError("the sentences must share out the words")
+            for start in range(bounds[sentence - 1], bounds[sentence]):
+                node, end = openings[start].node, start + 1
+                while node > 0:
+                    if self.units.has_entries(node):
+                        append(found, self.match(start, end, node))
+                    node = self.units.child(node, openings[end].word) if end < bounds[sentence] else NONE
+                    end += 1
+        return copied(found.data(), found.size() * sizeof(Match), "i4").reshape(-1, 5)
+
+    cdef vector[Opening] openings_of(self, Types words) except *:
+        cdef Openings known = self.openings  # another thread may replace it
+        cdef vector[Opening] openings
+        cdef int number, word
+        cdef bytes key
+        if known.rows is not words.rows:
+            known = Openings()
+            known.rows = words.rows
+            self.openings = known
+        known.by_type.resize(len(words.rows.keys), Opening(UNSEEN, NONE))
+        openings.reserve(words.numbers.size())
+        for number in words.numbers:
+            if known.by_type[number].word == UNSEEN:
+                key = self.listed(words.rows.keys[number])
+                word = self.units.words.find(Text(key, len(key)))
+                known.by_type[number] = Opening(word, self.units.child(0, word))
+            append(openings, known.by_type[number])
+        return openings
+
+    cdef Match match(self, int start, int end, int node) except *:
+        cdef Match match
+        if not self.descriptions.count(node):
+            match.tag, match.structure, match.strength = self.describe(node)
+            self.descriptions[node] = match
+        match = self.descriptions[node]
+        match.start, match.end = start, end
+        return match
 
 
 cdef vector[Match] checked(matches, int count) except *:

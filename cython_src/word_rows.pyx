@@ -22,23 +22,20 @@ cdef int number_of(Strings strings, str form) except -1:
 
 @cython.final
 cdef class WordRows:
-    cdef size_t width
-    cdef Strings forms
-    cdef vector[int] cells
-    cdef list objects
-
     def __cinit__(self, size_t width):
-        self.width, self.forms, self.objects = width, Strings(), []
+        self.width, self.forms, self.keys = width, Strings(), []
 
     def __len__(self):
         return self.forms.size
 
     def columns(self, list forms not None, work_out):
-        """Column by word, and each word's object. `work_out(form)` gives a new word's integers and its object."""
+        """Column by word, and the words' Types. `work_out(form)` gives a new word's integers, and its key in bytes."""
         cdef Strings distinct = Strings()
+        cdef Types typed = Types(self)
         cdef vector[int] words, types
         cdef int at, found
         cdef size_t word, column
+        words.reserve(len(forms))
         for form in forms:
             words.push_back(number_of(distinct, <str?>form))
         self.forms.expect(distinct)
@@ -50,17 +47,30 @@ cdef class WordRows:
         cdef int* cells = <int*>address(result)
         cdef const int* row
         for word in range(words.size()):
-            row = self.cells.data() + self.width * types[words[word]]
+            words[word] = types[words[word]]
+            row = self.cells.data() + self.width * words[word]
             for column in range(self.width):
                 cells[column * words.size() + word] = row[column]
-        return result, [self.objects[types[words[word]]] for word in range(words.size())]
+        typed.numbers.swap(words)
+        return result, typed
 
     cdef int add(self, Text form, work_out) except -1:
         cdef vector[int] row
-        row, other = work_out(as_str(form))
+        row, key = work_out(as_str(form))
         row.resize(self.width)
         cdef int number = self.forms.intern(form)
-        if number == len(self.objects):  # unless another thread came first
+        if number == len(self.keys):  # unless another thread came first
             self.cells.insert(self.cells.end(), row.begin(), row.end())
-            self.objects.append(other)
+            self.keys.append(key)
         return number
+
+
+@cython.final
+cdef class Types:
+    """Some words, each as the number of its type."""
+
+    def __cinit__(self, WordRows rows not None):
+        self.rows = rows
+
+    def lower(self):
+        return [self.rows.keys[number] for number in self.numbers]

@@ -1,4 +1,14 @@
+from collections.abc import Callable
+
+from macaon_spacy._kernels.units import Units
+from macaon_spacy._kernels.word_rows import Types
 from macaon_spacy.lattice.validation import Rows
+
+class Finder:
+    def __init__(
+        self, units: Units, listed: Callable[[bytes], bytes], describe: Callable[[int], tuple[int, int, int]]
+    ) -> None: ...
+    def matches(self, words: Types, bounds: list[int]) -> Rows: ...
 
 def shortest_path(matches: Rows) -> Rows: ...
 def spread(matches: Rows, count: int, begin: int, inside: int, end: int, alone: int) -> Rows: ...

@@ -7,6 +7,7 @@ import numpy as np
 
 from macaon_spacy._kernels.phrases import covering_column, shortest_path
 from macaon_spacy._kernels.runs import run_columns
+from macaon_spacy._kernels.word_rows import Types
 from macaon_spacy.labelling.phrases import PhraseList, phrase_columns
 from macaon_spacy.labelling.words import WORD_COLUMNS, WordColumns, code
 from macaon_spacy.lattice.validation import Rows
@@ -33,24 +34,24 @@ def matrix(columns: Mapping[str, Rows], table: Table) -> Rows:
     return np.array([columns[name] for name in names], "i4").T
 
 
-def word_view(words: WordColumns, forms: list[str]) -> tuple[Columns, list[bytes]]:
-    rows, lower = words.of(forms)
-    return dict(zip(WORD_COLUMNS, rows.T, strict=True)), lower
+def word_view(words: WordColumns, forms: list[str]) -> tuple[Columns, Types]:
+    rows, types = words.of(forms)
+    return dict(zip(WORD_COLUMNS, rows, strict=True)), types
 
 
-def _tagged_view(words: WordColumns, sentences: Sentences) -> tuple[Columns, list[bytes]]:
-    columns, lower = word_view(words, sentences.forms)
+def _tagged_view(words: WordColumns, sentences: Sentences) -> tuple[Columns, Types]:
+    columns, types = word_view(words, sentences.forms)
     patterns = np.array([(start, end, code(label), 0, 0) for start, end, label in sentences.patterns], "i4")
-    return {**columns, "tag": sentences.tags, **phrase_columns(_PATTERN_PHRASES, patterns, len(lower))}, lower
+    return {**columns, "tag": sentences.tags, **phrase_columns(_PATTERN_PHRASES, patterns, len(sentences.forms))}, types
 
 
 def compound_view(
     words: WordColumns, lexicon: PhraseList, known: PhraseList, collocations: PhraseList, sentences: Sentences
 ) -> Columns:
     """`known` has the compounds of the training corpus."""
-    (columns, lower), count = _tagged_view(words, sentences), len(sentences.forms)
-    listed, frequent = (each.matches(lower, sentences.bounds) for each in (lexicon, collocations))
-    seen = known.matches(lower, sentences.bounds, by_stem=True)
+    (columns, types), count = _tagged_view(words, sentences), len(sentences.forms)
+    listed, frequent = (each.matches(types, sentences.bounds) for each in (lexicon, collocations))
+    seen = known.matches(types, sentences.bounds, by_stem=True)
     return {
         **columns,
         "compound_class": covering_column(listed, count),
@@ -62,7 +63,7 @@ def compound_view(
 
 
 def entity_view(words: WordColumns, names: PhraseList, sentences: Sentences) -> Columns:
-    (columns, lower), count = _tagged_view(words, sentences), len(sentences.forms)
-    known = phrase_columns("name", shortest_path(names.matches(lower, sentences.bounds)), count)
+    (columns, types), count = _tagged_view(words, sentences), len(sentences.forms)
+    known = phrase_columns("name", shortest_path(names.matches(types, sentences.bounds)), count)
     runs = run_columns(sentences.forms, sentences.bounds, columns["capital"], columns["lower"], sentences.tags, _NOUN)
     return {**columns, **known, **runs}

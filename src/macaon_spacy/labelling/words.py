@@ -6,10 +6,10 @@ from functools import lru_cache
 
 from macaon_spacy._kernels.lexicon import Lexicon
 from macaon_spacy._kernels.strings import lowered
-from macaon_spacy._kernels.word_rows import WordRows
+from macaon_spacy._kernels.word_rows import Types, WordRows
 from macaon_spacy.lattice.validation import Rows
 
-REMEMBERED = 100_000  # word types
+_REMEMBERED = 100_000
 _AFFIXES = range(1, 5)
 WORD_COLUMNS = (
     *("form", "lower", "shape", "capital", "capitals", "hyphen", "digit"),
@@ -37,12 +37,11 @@ class WordColumns:
         self._lexicon = lexicon
         self._known = WordRows(len(WORD_COLUMNS))
 
-    def of(self, forms: list[str]) -> tuple[Rows, list[bytes]]:
-        """The matrix, and the words in lower case and UTF-8."""
-        if len(self._known) > REMEMBERED:
+    def of(self, forms: list[str]) -> tuple[Rows, Types]:
+        """Column by word, and the words' types, whose keys are in lower case and UTF-8."""
+        if len(self._known) > _REMEMBERED:
             self._known = WordRows(len(WORD_COLUMNS))
-        columns, lower = self._known.columns(forms, self._worked_out)
-        return columns.T, lower
+        return self._known.columns(forms, self._worked_out)
 
     def _worked_out(self, given: str) -> tuple[list[int], bytes]:
         form = given.partition("\t")[0]

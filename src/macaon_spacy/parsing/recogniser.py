@@ -36,8 +36,8 @@ class Piece(NamedTuple):
 
 
 def leaf_view(words: WordColumns, known: PhraseList, forms: list[str], bounds: list[int]) -> Columns:
-    columns, lower = word_view(words, forms)
-    return columns | phrase_columns("known", shortest_path(known.matches(lower, bounds, by_stem=True)), len(forms))
+    columns, types = word_view(words, forms)
+    return columns | phrase_columns("known", shortest_path(known.matches(types, bounds, by_stem=True)), len(forms))
 
 
 class Recogniser:

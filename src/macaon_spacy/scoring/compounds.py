@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from macaon_spacy.labelling.phrases import PhraseList
+from macaon_spacy.labelling.words import WordColumns, shared_columns
 from macaon_spacy.lattice.analysis import Analysis, ud_tag
 from macaon_spacy.model.folder import open_resource
 from macaon_spacy.plain import plain
@@ -17,6 +18,7 @@ _Compound = tuple[Place, str, Sequence[str]]
 
 def score_compounds(content: str, trial: Trial, scores: Scores) -> None:
     known = PhraseList(open_resource(trial.model, "known_compounds").kernel)
+    columns = shared_columns(open_resource(trial.model, "lexicon").kernel)
     for sentences, analysis in passages(content, trial, 1):
         sides = list(_found(analysis)), [each for sentence in sentences for each in _gold(sentence)]
         # Where the two sides read a contraction differently, the gold words decide for both.
@@ -25,7 +27,7 @@ def score_compounds(content: str, trial: Trial, scores: Scores) -> None:
         ours, theirs = ({place for place, _, _ in side} for side in sides)
         scores.add("unlabelled", ours, theirs)
         scores.add("labelled", found, gold)
-        unseen = {place for place in words_at if not _is_listed(words_at[place], known)}
+        unseen = {place for place in words_at if not _is_listed(words_at[place], known, columns)}
         scores.add("unseen", ours & unseen, theirs & unseen)
         scores.add_by_label(found, gold)
 
@@ -45,6 +47,6 @@ def _found(analysis: Analysis) -> Iterator[_Compound]:
             yield (places[start][0], places[end - 1][1]), ud_tag(label), forms[start:end]
 
 
-def _is_listed(words: Sequence[str], known: PhraseList) -> bool:
-    keys = [plain(word).text.lower().encode("utf-8", "surrogatepass") for word in words]
-    return any(end - start == len(keys) for start, end, *_ in known.matches(keys, [0, len(keys)], by_stem=True))
+def _is_listed(words: Sequence[str], known: PhraseList, columns: WordColumns) -> bool:
+    _, types = columns.of([plain(word).text for word in words])
+    return any(end - start == len(words) for start, end, *_ in known.matches(types, [0, len(words)], by_stem=True))

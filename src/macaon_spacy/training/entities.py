@@ -103,7 +103,7 @@ def _stretches(bounds: list[int], is_easy: Rows) -> list[tuple[int, int]]:
 
 def _phrases(article: Tagged, words: WordColumns) -> tuple[Words, list[Span]]:
     """Its names, and their capitalised words, which tell a first name in a name that is new."""
-    lower = tuple(word.decode("utf-8", "surrogatepass") for word in words.of(article.sentences.forms)[1])
+    lower = tuple(word.decode("utf-8", "surrogatepass") for word in words.of(article.sentences.forms)[1].lower())
     names = [span for span in article.entities if not any(map(str.isdigit, lower[span.start : span.end]))]
     return lower, names + [
         Span(at, at + 1, ("first " if at == start else "last " if at + 1 == end else "in ") + label)

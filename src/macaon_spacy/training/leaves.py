@@ -35,7 +35,7 @@ def leaf_tables(trees: Sequence[Tree], words: WordColumns, tokens_of: Cutter) ->
         labels.append([label for tag, tokens in leaves for label in _labels(tag, len(tokens))])
         ends = accumulate(len(tokens) for _, tokens in leaves)
         spans = [Span(end - len(own), end, tag) for (tag, own), end in zip(leaves, ends, strict=True) if len(own) > 1]
-        phrases.append((tuple(stem(word).decode() for word in words.of(forms[-1])[1]), spans))
+        phrases.append((tuple(stem(word).decode() for word in words.of(forms[-1])[1].lower()), spans))
     examples = []
     for fold in range(_FOLDS):  # a sentence only sees the compounds of the other folds, as a new one would
         held = [at for at in range(len(trees)) if at // 5 % _FOLDS == fold]
