@@ -32,7 +32,7 @@ cdef class Crf:
     cdef int templates, columns
     cdef const int* template_start
     cdef vector[int] item_place  # of a template's column and offset, in a window
-    # The features, laid out again in an open-addressing index. Each has a row of `weights`, with a cell for every label.
+    # The features, laid out again in an open-addressing index. Each has a row of `weights`, a cell for each label.
     cdef object memory
     cdef Slot* slots
     cdef size_t slot_mask

@@ -17,7 +17,7 @@ cdef enum:
 
 
 def place_columns(words, vector[int] bounds, stands_out, int verb, int auxiliary, int punctuation, int no_mark):
-    """`words` has the columns of the words alone. A word may start a sentence if it `stands_out`, and opens none yet."""
+    """`words` has the words' own columns. A word may start a sentence if it `stands_out`, and opens none yet."""
     given = np.array([words["lower"], words["shape"], words["top"], stands_out], "i4").reshape(4, -1)
     columns = np.zeros((len(COLUMNS), given.shape[1]), "i4")
     cdef size_t size = given.shape[1], column

@@ -26,7 +26,8 @@ def agree(scores, capitals, words, vector[int] kinds, double strength):
     """
     given = np.array([capitals, words], "i4")
     cdef size_t labels = kinds.size(), count = len(scores), at, label, place
-    if scores.dtype != "f8" or not scores.flags.writeable or (scores.shape, given.shape) != ((count, labels), (2, count)):
+    shapes_fit = scores.shape == (count, labels) and given.shape == (2, count)
+    if not shapes_fit or scores.dtype != "f8" or not scores.flags.writeable:
         raise ValueError("the scores, the words and the kinds do not fit")
     for label in range(labels):
         if not 0 <= kinds[label] < <int>labels:

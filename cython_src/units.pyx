@@ -1,4 +1,4 @@
-"""A list of phrases, as a trie over lower-case words. Nodes are numbered breadth first: branch k leads to node k + 1."""
+"""A list of phrases, as a trie over lower-case words. Nodes go breadth first: branch k leads to node k + 1."""
 
 cimport cython
 
