@@ -5,11 +5,13 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 from macaon_spacy._kernels.level import Level
 from macaon_spacy.lattice.additions import SOURCE, UNKNOWN, Addition, NewToken, added_to
 from macaon_spacy.lattice.building import attributes_extra
 from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.validation import NONE
 from macaon_spacy.spelling.respeller import LONGEST, Respeller, Respelling
 from macaon_spacy.spelling.style import CLEAN, Style, sentence_style, text_style
 from macaon_spacy.spelling.tokens import Surroundings, Token, Tokens
@@ -17,7 +19,6 @@ from macaon_spacy.spelling.tokens import Surroundings, Token, Tokens
 _CORRECTED_TYPES = ("word", "hyphenated", "code")
 _RECASED_TYPES = (*_CORRECTED_TYPES, "elision", "clitic", "abbreviation")
 _ALPHANUMERIC = re.compile(r"[^\W_]")
-_MOST_NEIGHBOURS = 8  # of a token in a lattice that is very ambiguous already
 
 
 def proofread(data: LatticeData, atoms: Level, respeller: Respeller) -> Level:
@@ -41,6 +42,14 @@ def proofread(data: LatticeData, atoms: Level, respeller: Respeller) -> Level:
 @lru_cache(maxsize=50_000)
 def _pointing_to(written: str) -> str | None:
     return attributes_extra({SOURCE: written})
+
+
+def _as_unknown(extra: dict[str, Any]) -> str:
+    extra.setdefault(".", {}).setdefault("attributes", {})[UNKNOWN] = "true"
+    return json.dumps(extra)
+
+
+_ONLY_UNKNOWN = _as_unknown({})
 
 
 class _Proofreader:
@@ -69,7 +78,7 @@ class _Proofreader:
 
     def check_host(self, sentence: int, clitic: Token) -> None:
         """Before a clitic stands a verb, so a word that is listed as something else may be a prefix and a verb."""
-        for host in self._surroundings(sentence).entering[clitic.source][:_MOST_NEIGHBOURS]:
+        for host in self._surroundings(sentence).before(clitic):
             if self._respeller.dictionary.lacks_verb(host.form.lower()):
                 self._add(sentence, (host,), host.form, tuple(self._respeller.with_affixes(host.form)))
 
@@ -80,11 +89,13 @@ class _Proofreader:
 
     def _is_protected(self, token: Token, around: Surroundings) -> bool:
         """By a local grammar, or as a piece of a compound in its place: *brac* after *à*."""
+        if around.is_in_pattern(token):
+            return True
         word, is_piece = token.form.lower(), self._respeller.dictionary.is_piece
-        before, after = around.entering[token.source], around.leaving[token.target]
-        pairs = [(each.form.lower(), word) for each in before[:_MOST_NEIGHBOURS]]
-        pairs += [(word, each.form.lower()) for each in after[:_MOST_NEIGHBOURS]]
-        return around.is_in_pattern(token) or (is_piece(word) and any(is_piece(*pair) for pair in pairs))
+        return is_piece(word) and (
+            any(is_piece(each.form.lower(), word) for each in around.before(token))
+            or any(is_piece(word, each.form.lower()) for each in around.after(token))
+        )
 
     def _join(self, sentence: int, token: Token) -> None:
         """With the word before or after it, across a space, or a hyphen at the end of a line."""
@@ -108,17 +119,16 @@ class _Proofreader:
                 self.additions.append(Addition(sentence, first.source, last.target, weight, new))
 
     def _mark_unknown(self, token: Token) -> None:
-        extra = self._tokens.extra(self._tokens.segment(token.segment).extra)
-        extra.setdefault(".", {}).setdefault("attributes", {})[UNKNOWN] = "true"
-        self.extras[token.segment] = json.dumps(extra)
+        extra = self._tokens.segments["extra"].item(token.segment)
+        self.extras[token.segment] = _ONLY_UNKNOWN if extra == NONE else _as_unknown(self._tokens.extra(extra))
 
 
 def _runs(token: Token, around: Surroundings) -> Iterator[tuple[Token, ...]]:
-    for before in around.entering[token.source][:_MOST_NEIGHBOURS]:
+    for before in around.before(token):
         yield before, token
         if before.form == "-":
-            yield from ((first, before, token) for first in around.entering[before.source][:_MOST_NEIGHBOURS])
-    for after in around.leaving[token.target][:_MOST_NEIGHBOURS]:
+            yield from ((first, before, token) for first in around.before(before))
+    for after in around.after(token):
         yield token, after
         if after.form == "-":
-            yield from ((token, after, last) for last in around.leaving[after.target][:_MOST_NEIGHBOURS])
+            yield from ((token, after, last) for last in around.after(after))

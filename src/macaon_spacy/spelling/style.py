@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple
 
 # Minus the log odds that a text with no accent has lost them, before its words are counted.
@@ -14,7 +14,7 @@ _ACCENTED = re.compile(r"[^\W\d_a-zA-ZœŒæÆºªµ²³]|[\u0300-\u036f]")
 _WORD = re.compile(r"[^\W\d_]{2,}")
 
 
-class Case(Enum):
+class Case(StrEnum):  # a plain Enum is slow to hash, and a style is part of a cache's key
     MIXED = "mixed"
     LOWER = "lower"
     UPPER = "upper"

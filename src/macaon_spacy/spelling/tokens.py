@@ -1,7 +1,6 @@
 """A document's tokens as the speller reads them: one by one, with their place in the text."""
 
-from bisect import bisect_right
-from collections import defaultdict
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection
 from itertools import accumulate, pairwise
 from math import isnan
@@ -14,6 +13,8 @@ from macaon_spacy.lattice.additions import PATTERN
 from macaon_spacy.lattice.tables import Rank
 from macaon_spacy.lattice.validation import NONE, Rows
 from macaon_spacy.plain import plain
+
+_MOST_NEIGHBOURS = 8  # of a token in a lattice that is very ambiguous already
 
 
 class Token(NamedTuple):
@@ -72,21 +73,28 @@ class Surroundings:
     """Of the tokens of one sentence: their neighbours, and the matches of local grammars that cover them."""
 
     def __init__(self, tokens: Tokens, sentence: int) -> None:
-        self.entering: dict[int, list[Token]] = defaultdict(list)
-        self.leaving: dict[int, list[Token]] = defaultdict(list)
-        matches = []
-        for token in map(tokens.token, range(*tokens.sentences.item(sentence)[2:4])):
-            self.entering[token.target].append(token)
-            self.leaving[token.source].append(token)
-            has_extra = token.segment != NONE and tokens.segments["extra"].item(token.segment) != NONE
-            if has_extra and PATTERN in tokens.attributes(token.segment):
-                matches.append((token.start, token.end))
-        matches.sort()
-        self._starts, self._reaches = (
-            [start for start, _ in matches],
-            list(accumulate((end for _, end in matches), max)),
-        )
+        self._tokens, (_, _, self._first, last, _, _) = tokens, tokens.sentences.item(sentence)
+        arcs = tokens.arcs[self._first : last]
+        by_target = arcs["target"].argsort(kind="stable")
+        self._sources, self._targets = arcs["source"].tolist(), arcs["target"][by_target].tolist()
+        self._by_target = by_target.tolist()
+        segments = arcs["segment"][arcs["segment"] != NONE]
+        marked = segments[tokens.segments["extra"][segments] != NONE].tolist()
+        matches = sorted(tokens.segments.item(index)[:2] for index in marked if PATTERN in tokens.attributes(index))
+        self._starts = [start for start, _ in matches]
+        self._reaches = list(accumulate((end for _, end in matches), max))
+
+    def before(self, token: Token) -> list[Token]:
+        places = _first_places(self._targets, token.source)
+        return [self._tokens.token(self._first + self._by_target[place]) for place in places]
+
+    def after(self, token: Token) -> list[Token]:
+        return [self._tokens.token(self._first + place) for place in _first_places(self._sources, token.target)]
 
     def is_in_pattern(self, token: Token) -> bool:
         count = bisect_right(self._starts, token.start)
         return count > 0 and token.start < self._reaches[count - 1]
+
+
+def _first_places(sorted_states: list[int], state: int) -> range:
+    return range(bisect_left(sorted_states, state), bisect_right(sorted_states, state))[:_MOST_NEIGHBOURS]
