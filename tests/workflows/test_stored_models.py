@@ -1,21 +1,31 @@
 """A model and a pipeline that version 1 stored must open whole in every later release. Never make the archive again.
 
-It holds `model`, which `macaon train` learned from the toy Spanish corpus, and `pipeline`, which is the syntax
-profile on that model, with the speller, rescoring and one added entry.
+It holds `model`, which `macaon train` learned from the toy Spanish corpus with a few headlines, and `pipeline`,
+which is the syntax profile on that model, with the speller, rescoring and one added entry.
 """
 
+import json
 import tarfile
+import zlib
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 import spacy
 
 import macaon_spacy
+from macaon_spacy.labelling.views import matrix
 from macaon_spacy.model.folder import open_resource
 
 ARCHIVE = Path(__file__).parents[1] / "stored" / "models" / "version-1.tar.xz"
 KINDS = "agreement cascade crf grammars lexicon ngrams patterns rewrites scanner transitions units words".split()
 TEXT = "María come el dulce de leche. La niña mira el queso del mercado."
+# It has something for each column: a headline, runs of capitals, digits, hyphens, a contraction, repeated names.
+VARIED = (
+    "La cocina La niña, María ONU-2 (12 años), come el dulce de leche del mercado. "
+    "¿El gato Pedro de María cocina el queso de la niña: « Pan Dulce » ? Come María el pan."
+)
+CRF_READERS = {"labelling": "headlines", "stages": "mwe ner", "parsing": "recogniser spans heads relations"}
 HEARD = [(0, 1, "pedro"), (1, 2, "come"), (2, 3, "el"), (3, 4, "pan", -1.1), (3, 4, "pon", -1.0)]
 
 
@@ -42,6 +52,7 @@ def check_syntax(nlp):
     assert [span.label_ for span in doc.spans["chunks"]] == ["NP", "VN", "NP", "NP", "VN", "NP", "PP"]
     assert [(token.dep_, token.head.i) for token in doc[:4]] == [("nsubj", 1), ("ROOT", 1), ("det", 3), ("obj", 1)]
     assert str(doc[:7]._.tree).startswith("(S (NP (PROPN María)) (VERB come) (NP (DET el) (NOUN dulce_de_leche))")
+    assert next(nlp("La cocina Pedro come el pan.").sents).text == "La cocina"
 
 
 def check_noise(nlp):
@@ -70,3 +81,27 @@ def test_a_saved_pipeline(stored):
     for check in (check_syntax, check_noise, check_speech):
         check(nlp)
     assert nlp("Pedro zampa el pan.")[1].lemma_ == "zampar"
+
+
+def column_checksums(stored, monkeypatch):
+    """Of all that each of the model's CRFs is given to read, by column."""
+    found = {}
+
+    def recording(columns, table):
+        checksums = found.setdefault(Path(table.source).stem, {})
+        for name, values in zip(table.texts("columns"), matrix(columns, table).T, strict=True):
+            checksums[name] = zlib.crc32(values.tobytes(), checksums.get(name, 0))
+        return matrix(columns, table)
+
+    for package, modules in CRF_READERS.items():
+        for module in modules.split():
+            monkeypatch.setattr(import_module(f"macaon_spacy.{package}.{module}"), "matrix", recording)
+    list(on_model("syntax", stored).pipe([VARIED, VARIED.lower()]))
+    return found
+
+
+def test_the_columns_of_a_crf_keep_their_meaning(stored, monkeypatch):
+    """Stored weights would misread a changed column without any error, so a new meaning needs a new name."""
+    expected = json.loads(ARCHIVE.with_name("version-1-columns.json").read_text())
+    assert expected.keys() == {path.stem for path in (stored / "model").glob("*_crf.bin")}
+    assert column_checksums(stored, monkeypatch) == expected
