@@ -110,7 +110,7 @@ def main() -> None:
     cell, count = Bench(**vars(arguments)).cell, arguments.grammars
     alone = ((s, [cell(s, analyses=0, lattice_scale=0, grammars=n) for n in (1, count)]) for s in SCHEMES[:-1])
     show("Scheme", ("1 grammar", f"{count} grammars"), alone)
-    for title, scale in (("Without weights", 0.0), ("With weights", 1.0)):
+    for title, scale in (("Without weights", 0.0), ("With weights", 2.0)):
         rows = (
             (kind, [cell(scheme, analyses=n, tagged=tagged, lattice_scale=scale) for n in COUNTS])
             for kind, (scheme, tagged) in KINDS.items()

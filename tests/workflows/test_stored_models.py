@@ -10,12 +10,14 @@ import zlib
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
 import spacy
 
 import macaon_spacy
 from macaon_spacy.labelling.views import matrix
 from macaon_spacy.model.folder import open_resource
+from macaon_spacy.parsing.spans import span_view
 
 ARCHIVE = Path(__file__).parents[1] / "stored" / "models" / "version-1.tar.xz"
 KINDS = "agreement cascade crf grammars lexicon ngrams patterns rewrites scanner transitions units words".split()
@@ -25,7 +27,7 @@ VARIED = (
     "La cocina La niña, María ONU-2 (12 años), come el dulce de leche del mercado. "
     "¿El gato Pedro de María cocina el queso de la niña: « Pan Dulce » ? Come María el pan."
 )
-CRF_READERS = {"labelling": "headlines", "stages": "mwe ner", "parsing": "recogniser spans heads relations"}
+CRF_READERS = {"labelling": "headlines", "stages": "mwe ner", "parsing": "recogniser heads relations"}
 HEARD = [(0, 1, "pedro"), (1, 2, "come"), (2, 3, "el"), (3, 4, "pan", -1.1), (3, 4, "pon", -1.0)]
 
 
@@ -96,7 +98,12 @@ def column_checksums(stored, monkeypatch):
     for package, modules in CRF_READERS.items():
         for module in modules.split():
             monkeypatch.setattr(import_module(f"macaon_spacy.{package}.{module}"), "matrix", recording)
-    list(on_model("syntax", stored).pipe([VARIED, VARIED.lower()]))
+    varied, _ = on_model("accurate", stored).pipe([VARIED, VARIED.lower()])
+    on_model("syntax", stored)(TEXT)
+    # All the spans, as those that the parser asks about depend on its pruning.
+    forms, tags = [token.text for token in varied], [token.pos_ for token in varied]
+    spans = span_view(forms, tags, *np.triu_indices(len(forms) + 1, 1))
+    recording(spans, open_resource(stored / "model", "span_crf").table)
     return found
 
 

@@ -40,7 +40,8 @@ class WordLattice(NamedTuple):
 class LeafMaker:
     """A leaf's weight stands for P(word | tag). The grammar's own is P(tag | word) P(word) / P(tag), and a path of
     fewer words has fewer of the small factors P(word). At scale 1 the recogniser's P(piece | sentence) replaces the
-    first two factors, so the length of a path no longer counts.
+    first two factors, so the length of a path no longer counts. A higher scale sharpens that probability, but not the
+    weight of a rival's words.
     """
 
     def __init__(self, table: Table, lexicon: GrammarLexicon, scale: float) -> None:
@@ -56,7 +57,7 @@ class LeafMaker:
         arcs: list[tuple[State, State, int, int, int | None, float]] = []
         for first, states, pieces, opening in stretches:
             for number, (start, end, tag, weight) in enumerate(pieces if is_tagged else _untagged(pieces), 1):
-                weight = self._scale * (weight + opening * (start == 0))
+                weight = self._scale * weight + min(self._scale, 1.0) * opening * (start == 0)
                 if end - start == 1 or self._scheme == MERGED:
                     arcs.append((states[start], states[end], first + start, first + end, self._tags.get(tag), weight))
                     continue

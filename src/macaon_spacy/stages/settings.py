@@ -75,7 +75,7 @@ STAGES = {
             _WORDINGS,
             Setting("analyses", int | None, None, "read this many analyses into tags and compounds; 0 reads tokens"),
             Setting("tagged", bool, True, "whether simple words keep the tags of those analyses"),
-            Setting("lattice_scale", float, 1.0, "the factor on the weights of those analyses"),
+            Setting("lattice_scale", float, 2.0, "the factor on the weights of those analyses"),
             Setting("span_scale", float, 1.0, "the factor on the scores of phrases by the words at their edges"),
             Setting("grammars", int | None, None, "use this many of the model's grammars; fewer are faster"),
             Setting("max_length", int, 250, "give a flat tree to a sentence of more tokens"),
