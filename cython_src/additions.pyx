@@ -1,10 +1,11 @@
 """Adds alternatives to the pre-lexical level: each is a chain of new tokens between two of a sentence's states."""
 
+from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from .graph cimport Arc, Graph, add_arc, normalise
 from .level cimport PRELEX, WHOLE, Level, Reading, Segment, level_over, require_rank
-from .strings cimport NONE
+from .strings cimport NONE, Text, is_glued, text_of
 
 from macaon_spacy.lattice.validation import MAX_WEIGHT
 
@@ -107,8 +108,23 @@ cdef int add_token(Level result, token, int atom_type, Level atoms, int sentence
         if not atoms.sentences[sentence].segment_start <= child < atoms.sentences[sentence].segment_end:
             raise ValueError("a token can only stand on tokens of its own sentence")
         result.add_element(PRELEX, child + shift, 0)
+    if form is None and children:
+        result.segments[index].form = joined_form(result)
     for word, tag, lemma in readings:
         if word < WHOLE:
             raise ValueError("a reading is of the whole token, or of one of its words")
         result.add_reading(Reading(0, word, result.strings.add(tag), result.strings.add(lemma), NONE))
     return 0
+
+
+cdef int joined_form(Level atoms) except -1:
+    """For the last token added, from those of its children."""
+    cdef string form
+    cdef Text word
+    cdef int at
+    for at in range(atoms.sequences.back().start, atoms.sequences.back().end):
+        word = atoms.strings.get(atoms.segments[atoms.elements[at].segment].form)
+        if form.size() and not is_glued(text_of(form), word):
+            form.push_back(c" ")
+        form.append(word.data, word.size)
+    return atoms.strings.intern(text_of(form))

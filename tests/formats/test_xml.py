@@ -156,3 +156,8 @@ def test_damage_is_named(old, new, message):
 )
 def test_the_schema_accepts_only_sound_documents(old, new):
     assert schema().validate(etree.fromstring(XML.replace(old, new).encode())) == (not old)
+
+
+def test_a_comment_inside_a_text_is_named():
+    with pytest.raises(MacaonError, match="line 1: a comment or a processing instruction is inside <text>"):
+        read('<macaon version="1"><text>Il <!-- c -->dort</text></macaon>')

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from macaon_spacy._kernels.builder import LevelBuilder
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.formats.graph import named_automaton
 from macaon_spacy.formats.json_markup import checked_leftovers, checked_markup
@@ -17,7 +18,6 @@ from macaon_spacy.formats.json_values import checked, decode, finite, has_keys, 
 from macaon_spacy.formats.options import Options
 from macaon_spacy.formats.source import Item, Source
 from macaon_spacy.lattice.analysis import Analysis, ud_tag
-from macaon_spacy.lattice.building import LevelBuilder
 from macaon_spacy.lattice.data import SCORES, LatticeData, Stamp
 from macaon_spacy.lattice.tables import Rank, Tables
 from macaon_spacy.lattice.validation import LEVELS, NONE, WHOLE

@@ -3,14 +3,15 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from math import nan
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from macaon_spacy._kernels.builder import LevelBuilder
 from macaon_spacy._kernels.graph import Automaton
 from macaon_spacy._kernels.level import Level
 from macaon_spacy._kernels.strings import Strings
-from macaon_spacy.lattice.validation import COLUMNS, GIVEN_TOKEN, NONE, SEGMENT_TYPES, WHOLE, Rows
+from macaon_spacy.lattice.validation import COLUMNS, GIVEN_TOKEN, NONE, SEGMENT_TYPES, Rows
 
 # A form, and the `extra` of its segments.
 Word = tuple[str, str | None]
@@ -41,74 +42,6 @@ def automaton_from(arcs: Sequence[ArcRow], states: int, start: int, final: int) 
 def chain_of(segments: Iterable[int]) -> Automaton:
     arcs = [(0.0, state, state + 1, segment, NONE) for state, segment in enumerate(segments)]
     return automaton_from(arcs, len(arcs) + 1, 0, len(arcs))
-
-
-class LevelBuilder:
-    """Sequences and readings belong to the last segment added, and segments to the next sentence added."""
-
-    def __init__(self, rank: int) -> None:
-        self.rank = rank
-        self.segment_count = 0
-        self._strings = Strings()
-        self._rows: dict[str, list[Any]] = {name: [] for name in COLUMNS if name != "arcs"}
-        self._arcs = [np.zeros(0, COLUMNS["arcs"])]
-
-    def add_segment(
-        self,
-        form: str | None,
-        start: float = nan,
-        end: float = nan,
-        *,
-        type: str | None = None,
-        stype: str | None = None,
-        id: str | None = None,
-        extra: str | None = None,
-    ) -> int:
-        names = map(self._strings.add, (type or SEGMENT_TYPES[self.rank], stype, form, id, extra))
-        sequences, readings = len(self._rows["sequences"]), len(self._rows["readings"])
-        self._rows["segments"].append([start, end, *names, sequences, sequences, readings, readings])
-        self.segment_count += 1
-        return self.segment_count - 1
-
-    def add_over(
-        self, form: str | None, child: int, start: float = nan, end: float = nan, **details: str | None
-    ) -> int:
-        """A segment that dominates just one of the level below."""
-        index = self.add_segment(form, start, end, **details)
-        self.add_sequence()
-        self.add_element(self.rank - 1, child)
-        return index
-
-    def add_sequence(self) -> None:
-        self._rows["sequences"].append([len(self._rows["elements"])] * 2)
-        self._rows["segments"][-1][-3] += 1
-
-    def add_element(
-        self, rank: int, segment: int, weight: float = 0, *, form: str | None = None, part: int = 0, head: bool = False
-    ) -> None:
-        self._rows["elements"].append([weight, segment, self._strings.add(form), rank, part, head])
-        self._rows["sequences"][-1][-1] += 1
-
-    def add_reading(
-        self, tag: str | None, lemma: str | None = None, feats: str | None = None, weight: float = 0, word: int = WHOLE
-    ) -> None:
-        self._rows["readings"].append([weight, word, *map(self._strings.add, (tag, lemma, feats))])
-        self._rows["segments"][-1][-1] += 1
-
-    def add_sentence(self, automaton: Automaton | None, extra: str | None = None) -> None:
-        _, first_segment, _, first_arc, _, _ = self._rows["sentences"][-1] if self._rows["sentences"] else [0] * 6
-        arcs, states = (automaton.arcs, automaton.states) if automaton else (self._arcs[0], 0)
-        self._arcs.append(arcs)
-        self._rows["sentences"].append(
-            [first_segment, self.segment_count, first_arc, first_arc + len(arcs), states, self._strings.add(extra)]
-        )
-
-    def build(self, below: Level | None, from_costs: bool = False) -> Level:
-        arrays = {name: np.array(list(map(tuple, rows)), COLUMNS[name]) for name, rows in self._rows.items()}
-        arrays["arcs"] = np.concatenate(self._arcs)
-        for name in ("arcs", "elements", "readings") if from_costs else ():
-            arrays[name]["weight"] = 0.0 - arrays[name]["weight"]
-        return Level.from_arrays(self.rank, below, self._strings, arrays)
 
 
 def word_level(automaton: Automaton, words: Sequence[Word], times: Rows | None, keep_notes: bool) -> Level:

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from macaon_spacy._kernels.builder import LevelBuilder
 from macaon_spacy._kernels.hypotheses import Hypotheses
 from macaon_spacy._kernels.level import Level
 from macaon_spacy._kernels.loose_words import with_loose_words
 from macaon_spacy._kernels.trace import CHUNKING
-from macaon_spacy.lattice.building import LevelBuilder, attributes_extra, automaton_from
+from macaon_spacy.lattice.building import attributes_extra, automaton_from
 from macaon_spacy.lattice.parses import FALLBACK, HEADS, PHRASE, RELATIONS, TERMINAL, depths_of
 from macaon_spacy.lattice.tables import Tables
 from macaon_spacy.lattice.tree import bottom_up

@@ -8,9 +8,10 @@ import numpy as np
 from spacy.attrs import IDX, POS, SENT_START
 from spacy.tokens import Doc
 
+from macaon_spacy._kernels.builder import LevelBuilder
 from macaon_spacy._kernels.level import Level
 from macaon_spacy.lattice.analysis import UD_TAGS, Analysis
-from macaon_spacy.lattice.building import LevelBuilder, chain_of, rebased
+from macaon_spacy.lattice.building import chain_of, rebased
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import COLUMNS, LEX, NONE, PRELEX, WHOLE
 from macaon_spacy.model.arrays import offsets

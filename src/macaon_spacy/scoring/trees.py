@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
+from macaon_spacy._kernels.builder import LevelBuilder
 from macaon_spacy.errors import MacaonError, located
-from macaon_spacy.lattice.building import LevelBuilder, chain_of
+from macaon_spacy.lattice.building import chain_of
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.parses import trees_of
 from macaon_spacy.lattice.tables import Tables

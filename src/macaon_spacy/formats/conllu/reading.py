@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from macaon_spacy._kernels.builder import LevelBuilder
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.source import Item, Lines, Source, features, whole
 from macaon_spacy.lattice.analysis import ud_tag
-from macaon_spacy.lattice.building import LevelBuilder, attributes_extra, chain_of
+from macaon_spacy.lattice.building import attributes_extra, chain_of
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import GIVEN_TOKEN, PRELEX
 from macaon_spacy.plain import plain

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
+from macaon_spacy._kernels.builder import LevelBuilder
 from macaon_spacy.errors import MacaonError, located
 from macaon_spacy.formats.flat import Flat, flattened
 from macaon_spacy.formats.io import read_lattices
@@ -14,7 +15,7 @@ from macaon_spacy.formats.lorg.writing import RENAMED, lorg_word
 from macaon_spacy.formats.options import Options, flag
 from macaon_spacy.formats.source import NUMBER, Item, Lines, Source, real
 from macaon_spacy.lattice.analysis import OUTSIDE
-from macaon_spacy.lattice.building import LevelBuilder, TaggedArc, automaton_from, tagged_levels
+from macaon_spacy.lattice.building import TaggedArc, automaton_from, tagged_levels
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import MORPHO, NONE, SYNT
 

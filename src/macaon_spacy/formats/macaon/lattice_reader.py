@@ -9,13 +9,15 @@ from math import isfinite, isnan, nan
 from typing import Any, NamedTuple
 
 import numpy as np
+from lxml import etree
 
+from macaon_spacy._kernels.builder import LevelBuilder
 from macaon_spacy._kernels.graph import Automaton
 from macaon_spacy._kernels.strings import glued
+from macaon_spacy._kernels.xml_sections import Sections
 from macaon_spacy.errors import MacaonError, located
-from macaon_spacy.formats.graph import check_size, named_automaton
+from macaon_spacy.formats.graph import MAX_ARCS, check_size, named_automaton
 from macaon_spacy.formats.macaon.markup import STAMPS, VERSION, Element, Leftover, fail, leftover, string, unescaped
-from macaon_spacy.lattice.building import LevelBuilder
 from macaon_spacy.lattice.data import SCORES, LatticeData, Stamp
 from macaon_spacy.lattice.tables import ID_PREFIXES
 from macaon_spacy.lattice.validation import LEVELS, NONE, PRELEX, SEGMENT_TYPES, SYNT, WHOLE
@@ -79,6 +81,7 @@ class LatticeReader:
         self._timed = {"second": True, "character": False}.get(element.get("unit", ""))
         self._markup: dict[str, dict[str, Any]] = {"ids": {}, "sentences": {}, "arcs": {}}
         self._notes: list[list[float]] = []
+        self._usual = Sections(self._builders, self._notes, MAX_ARCS)
         self._signs: set[bool] = set()
         self._problem: MacaonError | None = None
         # Of the sentence being read.
@@ -154,13 +157,22 @@ class LatticeReader:
             self._markup["ids"][str(number)] = string(element, "id")
         if kept := _kept(sentence=leftover(element), text={} if text is None else leftover(text)):
             self._markup["sentences"][str(number)] = kept
-        self._known = [{} for _ in LEVELS]
         self._ranks |= sections.keys()
+        if self._read_as_usual(sections):
+            return
+        self._known = [{} for _ in LEVELS]
         for rank, builder in enumerate(self._builders):
             if rank in sections:
                 self._read_section(rank, sections[rank])
             else:
                 builder.add_sentence(None)
+
+    def _read_as_usual(self, sections: dict[int, Element]) -> bool:
+        """By the kernel, if it can. It neither notes the signs of weights nor looks for offsets that have slipped."""
+        if self.element.get("version") is None or len(self._composed) != len(self._text):
+            return False
+        xml = {rank: etree.tostring(each, encoding="utf-8", with_tail=False) for rank, each in sections.items()}
+        return self._usual.read(xml, bool(self._timed), self._shift)
 
     def _add_text(self, element: Element | None, sections: dict[int, Element]) -> None:
         """Without our `offset`, texts are set on lines of their own, and offsets may count from the sentence."""

@@ -56,7 +56,8 @@ def parse(xml: str) -> Element:
 
 
 def fail(element: Element, problem: str) -> MacaonError:
-    return MacaonError(f"line {element.sourceline}: <{element.tag!s}> {problem}")
+    name = f"<{element.tag}>" if isinstance(element.tag, str) else "a comment or a processing instruction"
+    return MacaonError(f"line {element.sourceline}: {name} {problem}")
 
 
 def unescaped(element: Element, text: str | None) -> str | None:
