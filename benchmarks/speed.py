@@ -7,6 +7,7 @@ rival once, so that all meet the same load on the machine, and a ratio is the me
 
 import argparse
 import gzip
+import io
 import json
 import os
 import re
@@ -23,10 +24,11 @@ from typing import Any
 os.environ["OMP_NUM_THREADS"] = "1"  # idle BLAS threads would count as a peer's time
 
 import spacy
+from lxml import etree
 from startup import SCRIPTS, TEXT, compile_package, timed
 
 import macaon_spacy
-from macaon_spacy.formats.io import read_lattices
+from macaon_spacy.formats.io import read_lattices, write_lattices
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.stages.lexer import Lexer
@@ -141,6 +143,21 @@ def disk_rows(arguments: argparse.Namespace) -> Iterator[Row]:
         yield f"Reading {links:,} links from disk, then {name}", f"{links / spent:,.0f} links a second", target
 
 
+def xml_rows(arguments: argparse.Namespace) -> Iterator[Row]:
+    """All four levels of the texts, against lxml parsing the same bytes into a tree, and writing that tree."""
+    lattices = [doc._.lattice._data for doc in macaon_spacy.load().pipe(texts_of(arguments.corpora))]
+    write_lattices(lattices, stream := io.BytesIO(), "macaon", Options())
+    xml = stream.getvalue()
+    reading = lambda: list(read_lattices(io.BytesIO(xml), "macaon", Options())), partial(etree.fromstring, xml)
+    writing = (
+        lambda: write_lattices(lattices, io.BytesIO(), "macaon", Options()),
+        partial(etree.tostring, etree.fromstring(xml), encoding="utf-8"),
+    )
+    for name, rivals in (("Reading", reading), ("Writing", writing)):
+        ours, theirs = zip(*(list(map(seconds, rivals)) for _ in range(TEXT_TURNS)), strict=True)
+        yield f"{name} {len(xml) / 1e6:.0f} MB of MACAON XML, against lxml alone", f"{ratio(ours, theirs)} as long", ""
+
+
 def start_rows(_: argparse.Namespace) -> Iterator[Row]:
     program = "import spacy; print(spacy.load('fr_core_news_sm', exclude=['parser', 'ner'])(input()).to_json())"
     compile_package()
@@ -164,7 +181,14 @@ def memory_rows(arguments: argparse.Namespace) -> Iterator[Row]:
     yield f"Peak memory of `speech` on {speech['docs']} lattices, all Docs kept", f"{speech['peak']:.0f} MB", "500 MB"
 
 
-PARTS = {"text": text_rows, "openfst": openfst_rows, "disk": disk_rows, "start": start_rows, "memory": memory_rows}
+PARTS = {
+    "text": text_rows,
+    "openfst": openfst_rows,
+    "disk": disk_rows,
+    "xml": xml_rows,
+    "start": start_rows,
+    "memory": memory_rows,
+}
 
 
 def main() -> None:
