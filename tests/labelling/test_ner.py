@@ -64,6 +64,19 @@ def test_lower_case_speech(accurate):
     assert ("nantes", "LOC") in {(each.form, each.stype) for each in segments(doc)}
 
 
+@pytest.mark.parametrize("case", [str, str.lower, str.upper])
+def test_case_and_punctuation_change_no_name(accurate, case):
+    text = case("Jacques Chirac, venu de Toulouse, a salué Lionel Jospin.")
+    expected = [(case("Jacques Chirac"), "PER"), (case("Toulouse"), "LOC"), (case("Lionel Jospin"), "PER")]
+    assert entities(accurate(text)) == expected
+    assert entities(accurate(macaon_spacy.from_hypotheses([(text, 0.0)], accurate.vocab))) == expected
+
+
+def test_the_capitals_of_a_recogniser_show_new_names(accurate):
+    heard = macaon_spacy.from_hypotheses([("Le ministre a reçu Albert Soulier.", 0.0)], accurate.vocab)
+    assert entities(accurate(heard)) == [("Albert Soulier", "PER")]
+
+
 @pytest.mark.parametrize("day", ["vingt-sept octobre", "vingt sept octobre", "27 octobre"])
 def test_spoken_dates_and_times_after_the_speech_profile(day):
     nlp = macaon_spacy.load("speech")

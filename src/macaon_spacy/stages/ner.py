@@ -1,8 +1,12 @@
 """maca_ner: named entities, by a CRF over the best word sequences. They are segments over tokens, on no arc."""
 
+import re
 from functools import cached_property, lru_cache
+from itertools import compress
 from math import inf
 from typing import NamedTuple
+
+import numpy as np
 
 from macaon_spacy._kernels.additions import moved_onto
 from macaon_spacy._kernels.mentions import agree, entities
@@ -14,6 +18,7 @@ from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.tables import Rank
 from macaon_spacy.lattice.validation import PRELEX, Rows
 from macaon_spacy.model.crf import BEGIN, INSIDE, kind_of
+from macaon_spacy.model.folder import Resource
 from macaon_spacy.stages.labeller import Labeller, Lookups
 from macaon_spacy.stages.patterns import Patterns
 from macaon_spacy.stages.stage import required_level
@@ -23,12 +28,15 @@ _BEAM = 5.0
 _PATTERN_BONUS = 1.0
 _AGREEMENT = 2.5  # the most that the other mentions of a word add to a label
 _LEAST_PROBABILITY = 0.05
+_RULED_OUT = -1000.0
+_ALPHANUMERIC = re.compile(r"[^\W_]")
 
 
 class _Labels(NamedTuple):
-    # By label: the number of its kind, and the entity that it opens.
+    # By label: the number of its kind, the entity that it opens, and whether it is for no entity.
     kinds: list[int]
     opened: list[str | None]
+    is_outside: list[bool]
     # By entity: its B and I labels.
     pairs: dict[str, tuple[int, int]]
 
@@ -62,22 +70,52 @@ class Ner(Labeller):
         if self.is_done(data) and any(ENTITY in attributes for _, attributes in Rank(atoms).marked()):
             return data.stamped(self.name)
         lookups: Lookups = self._derived()
-        is_caseless = self._is_caseless(data) or (self.settings["caseless"] is None and (data.text or "").islower())
-        crf = self.resource("caseless_entity_crf" if is_caseless else "entity_crf")
         hypotheses = self._hypotheses(data, lookups.tags, inf)
         sentences = sentences_of(hypotheses, lookups.tags, with_patterns=True)
-        if is_caseless:
-            sentences = sentences._replace(forms=list(map(str.lower, sentences.forms)))
-        columns = entity_view(lookups.words, lookups.phrases["known_names"], sentences)
-        scores = crf.kernel.scores(matrix(columns, crf.table), sentences.bounds)
+        is_caseless = self._ignores_case(data, sentences)
+        crf = self.resource("caseless_entity_crf" if is_caseless else "entity_crf")
         labels = _labels(tuple(crf.table.texts("labels")))
-        # A name keeps its label through a text, so each mention hears what the others say.
-        agree(scores, columns["capital"], columns["lower"], labels.kinds, _AGREEMENT)
+        scores = (_spoken_scores if is_caseless else _scores)(crf, labels, lookups, sentences)
         _heed_patterns(scores, sentences, labels)
         automaton, pieces = crf.kernel.decode(scores, _BEAM, sentences.bounds)
         additions = entities(hypotheses, automaton, pieces, labels.opened, _LEAST_PROBABILITY, _extra)
         assert data.top is not None
         return data.stamped(self.name, top=moved_onto(data.top, added_to(atoms, additions)) if additions else data.top)
+
+    def _ignores_case(self, data: LatticeData, sentences: Sentences) -> bool:
+        if self.settings["caseless"] is not None:
+            return bool(self.settings["caseless"])
+        if data.text is not None:
+            return data.text.islower() or data.text.isupper()
+        # Some recognisers give names their capitals. An acronym alone does not show that.
+        return not any(form[:1].isupper() and not form.isupper() for form in sentences.forms)
+
+
+def _scores(crf: Resource, labels: _Labels, lookups: Lookups, sentences: Sentences) -> Rows:
+    columns = entity_view(lookups.words, lookups.phrases["known_names"], sentences)
+    scores: Rows = crf.kernel.scores(matrix(columns, crf.table), sentences.bounds)
+    # A name keeps its label through a text, so each mention hears what the others say.
+    agree(scores, columns["capital"], columns["lower"], labels.kinds, _AGREEMENT)
+    return scores
+
+
+def _spoken_scores(crf: Resource, labels: _Labels, lookups: Lookups, sentences: Sentences) -> Rows:
+    """That CRF has never seen punctuation, so it reads the words alone, and the marks stay outside the entities."""
+    is_word = np.array([_ALPHANUMERIC.search(form) is not None for form in sentences.forms], bool)
+    places = np.append(0, is_word.cumsum()).tolist()
+    words = Sentences(
+        list(map(str.lower, compress(sentences.forms, is_word))),
+        [places[bound] for bound in sentences.bounds],
+        sentences.tags[is_word],
+        [
+            (places[start], places[end], label)
+            for start, end, label in sentences.patterns
+            if places[start] < places[end]
+        ],
+    )
+    scores = np.tile(np.where(labels.is_outside, 0.0, _RULED_OUT), (len(is_word), 1))
+    scores[is_word] = _scores(crf, labels, lookups, words)
+    return scores
 
 
 @lru_cache(maxsize=8)
@@ -86,7 +124,7 @@ def _labels(names: tuple[str, ...]) -> _Labels:
     opened = [kind if name.startswith(BEGIN) else None for name, kind in zip(names, kinds, strict=True)]
     long = {kind for kind in opened if kind and INSIDE + kind in names}
     pairs = {kind: (names.index(BEGIN + kind), names.index(INSIDE + kind)) for kind in long}
-    return _Labels(list(map(kinds.index, kinds)), opened, pairs)
+    return _Labels(list(map(kinds.index, kinds)), opened, list(map(str.__eq__, names, kinds)), pairs)
 
 
 def _heed_patterns(scores: Rows, sentences: Sentences, labels: _Labels) -> None:

@@ -25,9 +25,7 @@ _LIMITS = (
     Setting("nbest", int | None, None, "keep this many paths in each sentence; -1 keeps all"),
     Setting("beam", float | None, None, "keep the arcs on a path within this log score of the best"),
 )
-_CASELESS = Setting(
-    "caseless", bool | None, None, "whether case tells nothing; by default, where the input has no text"
-)
+_CASELESS = Setting("caseless", bool | None, None, "whether case tells nothing; by default, for a recogniser's words")
 _ENTRIES = Setting("entries", str | None, None, "a file of lexicon entries: form, tag, lemma, features, with tabs")
 SCALES = (
     Setting("input_scale", float, 1.0, "the factor on the weights of the input lattice"),
