@@ -99,3 +99,8 @@ def test_a_headline_is_a_sentence(accurate, nlp):
     text = "Mode d'emploi Agiter le flacon avant usage."
     assert [len(list(each(text).sents)) for each in (accurate, nlp)] == [2, 1]
     assert len(list(accurate("Hier, le président Emmanuel Macron a lu Le Monde à Paris.").sents)) == 1
+
+
+def test_a_sentence_in_capitals_has_no_headline(accurate):
+    text = "JACQUES CHIRAC A SALUÉ LIONEL JOSPIN À TOULOUSE. Mode d'emploi Agiter le flacon avant usage."
+    assert [sentence[0].text for sentence in accurate(text).sents] == ["JACQUES", "Mode", "Agiter"]

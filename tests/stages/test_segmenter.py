@@ -12,6 +12,7 @@ CASES = [
     "Il pleut. ¦Tu viens ? ¦Non ! ¦Bon… ¦Tant pis.",
     "Sois sage !!! ¦Compris ?! ¦Bien.",
     "IL DIT QU'IL PART À LYON ET QUE J'AI TORT. ¦SOIT.",
+    "ELLE ÉCRIT À M. MARTIN ET PENSE À Y ALLER.",
     "Il hésita... et partit.",
     "Oh ! la belle bleue !",
     "Il pleut.¦Nous rentrons.",

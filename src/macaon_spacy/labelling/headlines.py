@@ -1,6 +1,11 @@
 """Sentence ends that have no punctuation, such as that of a headline run into its article."""
 
+from bisect import bisect_right
+from functools import partial
+from itertools import groupby
 from typing import NamedTuple
+
+import numpy as np
 
 from macaon_spacy._kernels.headlines import place_columns
 from macaon_spacy._kernels.scanner import Scanner
@@ -33,11 +38,16 @@ def tokens_of(text: str, cuts: list[int], scanner: Scanner, words: WordColumns) 
     return Tokens(columns, bounds, offsets, columns["may_start"] != 0)
 
 
-def more_cuts(tokens: Tokens, crf: Resource) -> list[int]:
-    """Each place is judged alone."""
+def more_cuts(text: str, tokens: Tokens, crf: Resource) -> list[int]:
+    """Each place is judged alone. A sentence that is all in capitals stays whole, as they mark no start there."""
     labels = crf.table.texts("labels")
     if START not in labels or GOES_ON not in labels:
         return []
     scores = crf.kernel.scores(matrix(tokens.columns, crf.table), tokens.bounds)
     log_odds = scores[:, labels.index(START)] - scores[:, labels.index(GOES_ON)]
-    return list(tokens.offsets[tokens.may_start & (log_odds > _LEAST_LOG_ODDS)].tolist())
+    places, cuts = np.flatnonzero(tokens.may_start & (log_odds > _LEAST_LOG_ODDS)).tolist(), list[int]()
+    for sentence, own in groupby(places, partial(bisect_right, tokens.bounds)):
+        first, last = tokens.bounds[sentence - 1 : sentence + 1]
+        if not text[tokens.offsets[first] : tokens.offsets[last] if last < len(scores) else None].isupper():
+            cuts += tokens.offsets[list(own)].tolist()
+    return cuts

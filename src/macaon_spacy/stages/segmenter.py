@@ -56,7 +56,7 @@ class Segmenter(GrammarStage):
         cuts = self.resource("sentences").kernel.cuts(plain_text, "break")
         if self.settings["headlines"]:
             tokens = headlines.tokens_of(plain_text, cuts, self.resource("tokens").kernel, self._derived())
-            cuts = sorted({*cuts, *headlines.more_cuts(tokens, self.resource("sentence_crf"))})
+            cuts = sorted({*cuts, *headlines.more_cuts(plain_text, tokens, self.resource("sentence_crf"))})
         return (0, *(map(origin.__getitem__, cuts) if origin else cuts), len(text))
 
     def _run(self, data: LatticeData) -> LatticeData:
