@@ -1,5 +1,7 @@
 """macaon train, on a language other than French."""
 
+import json
+import re
 import sys
 
 import pytest
@@ -11,6 +13,8 @@ from training import spanish
 import macaon_spacy
 from macaon_spacy.cli.main import run
 from macaon_spacy.model.folder import open_resource, profile_names, shipped
+from macaon_spacy.training import expressions
+from macaon_spacy.training.articles import Article, in_parts
 from macaon_spacy.training.recipe import read_recipe
 
 pytest.importorskip("pynini")
@@ -110,6 +114,56 @@ def test_entities_are_added_to_a_model(train, model, tmp_path):
     (tmp_path / "new.jsonl").write_text((model.parent / "es.jsonl").read_text().replace("PER", "WHO"))
     assert train(tmp_path / "new.jsonl", "--model", model) == (0, "")
     assert load("syntax", tmp_path / "model")("Pedro come el pan.").ents[0].label_ == "WHO"
+
+
+@pytest.mark.parametrize("sentences", [2, 48])
+def test_entities_are_learned_from_one_text(train, model, tmp_path, sentences):
+    text = " ".join([spanish.text_of(rows) for rows, _ in spanish.sentences()][::-1][:sentences])
+    (tmp_path / "one.jsonl").write_text(json.dumps({"text": text, "entities": spanish.entities(text)}))
+    assert train(tmp_path / "one.jsonl", "--model", model) == (0, "")
+    assert [span.text for span in load("syntax", tmp_path / "model")("Pedro come el pan.").ents] == ["Pedro"]
+
+
+def test_no_entity_is_lost_or_cut_with_its_text():
+    text, spans = "Aa. Bb. Cc. Dd.", [expressions.Span(start, end, "X") for start, end in ((0, 2), (4, 10), (12, 14))]
+    parts = list(in_parts([Article(text, spans)], 40, lambda _: (0, 4, 8, 12, 15)))
+    assert [each.text for each in parts] == ["Aa. ", "Bb. Cc. ", "Dd."]
+    assert [each.text[start:end] for each in parts for start, end, _ in each.entities] == ["Aa", "Bb. Cc", "Dd"]
+
+
+def test_long_labels_are_learned_and_scored(train, model, tmp_path, capsys):
+    (path := tmp_path / "long.jsonl").write_text((model.parent / "es.jsonl").read_text().replace("PER", "Person"))
+    assert train(path, "--model", model) == (0, "")
+    assert run("macaon", ["evaluate", str(path), "--model", str(tmp_path / "model")]) == 0
+    assert re.search(r"^names( +100.00){3}", capsys.readouterr().out, re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "trees",
+    ["( (S (NOUN pan)))", "".join(f"( (S (P{number} (DET el) (NOUN pan)) (VERB come)))" for number in range(300))],
+    ids=["no phrase", "more phrases than a CRF has labels"],
+)
+def test_odd_trees_give_a_parser_that_works(train, model, tmp_path, trees):
+    (tmp_path / "odd.mrg").write_text(trees)
+    assert train(tmp_path / "odd.mrg", "--model", model, "--recipe", "quick.toml")[0] == 0
+    assert [leaf.word for leaf in load("syntax", tmp_path / "model")("el pan")[:]._.tree.leaves()] == ["el", "pan"]
+
+
+def test_too_many_labels_are_counted(train, model, tmp_path):
+    lines = (json.dumps({"text": "el pan", "entities": [[0, 6, f"L{number}"]]}) for number in range(128))
+    (tmp_path / "many.jsonl").write_text("\n".join(lines))
+    assert "256 labels ('B-L0', 'B-L1'...), and the limit is 255" in train(tmp_path / "many.jsonl", "--model", model)[1]
+
+
+def test_headlines_need_the_texts_of_the_sentences(train, tmp_path):
+    (tmp_path / "bare.conllu").write_text(re.sub(r"# text.*\n", "", spanish.treebank()))
+    (tmp_path / "recipe.toml").write_text('[headlines]\ntreebanks = ["bare.conllu"]\n')
+    assert "bare.conllu: it has no `# text =` lines" in train("es.conllu", "--recipe", tmp_path / "recipe.toml")[1]
+
+
+def test_compounds_need_features(train, tmp_path):
+    (tmp_path / "recipe.toml").write_text("[compounds]\nfeatures = []\n")
+    assert "compounds.features is empty" in train("es.cupt", "--recipe", tmp_path / "recipe.toml")[1]
 
 
 @pytest.mark.parametrize(

@@ -60,4 +60,5 @@ def _found(trial: Trial, text: str) -> list[tuple[int, int, str]]:
     if analysis is None:
         return []
     starts, ends = analysis.starts_and_ends
-    return [(starts[each.start], ends[each.end - 1], each.label) for each in best_entities(analysis.trace)]
+    found = best_entities(analysis.trace)
+    return [(starts[start], ends[end - 1], _LONG_LABELS.get(label, label)) for label, _, start, end in found]

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,3 +39,17 @@ def articles_in(content: str, labels: Mapping[str, str]) -> Iterator[Article]:
                 f'line {number}: expected a JSON object with a "text" and, inside it, "entities" as '
                 "[start, end, label]; correct the line"
             ) from None
+
+
+def in_parts(articles: list[Article], count: int, bounds_of: Callable[[str], Sequence[int]]) -> Iterator[Article]:
+    """If there are under `count`, they are cut into about so many, between sentences and outside the entities."""
+    size = sum(len(each.text) for each in articles) / count
+    for text, spans in articles:
+        is_inside, cuts = bytearray(len(text)), [0]
+        for start, end, _ in spans:
+            is_inside[start + 1 : end] = b"\1" * (end - start - 1)
+        for bound in bounds_of(text)[1:-1] if len(articles) < count else ():
+            cuts += [bound] * (bound - cuts[-1] >= size and not is_inside[bound])
+        for first, last in pairwise([*cuts, len(text)]):
+            own = [Span(start - first, end - first, label) for start, end, label in spans if first <= start < last]
+            yield Article(text[first:last], own)

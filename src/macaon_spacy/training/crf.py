@@ -7,10 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from macaon_spacy._kernels.crf_fitting import fitted
+from macaon_spacy.errors import MacaonError
 from macaon_spacy.labelling.views import Columns, matrix
 from macaon_spacy.lattice.validation import NONE, Rows
 from macaon_spacy.model.crf import Weights, may_follow, pack_crf
 from macaon_spacy.model.folder import Resource
+
+MOST_LABELS = 255  # a table numbers them in one byte
 
 
 class Examples(NamedTuple):
@@ -42,10 +45,19 @@ def window(column: str, offsets: Iterable[int]) -> list[str]:
 
 
 def train_crf(
-    corpora: Sequence[list[Examples]], templates: Sequence[str], settings: Settings, shortest: int = 1
+    corpora: Sequence[list[Examples]],
+    templates: Sequence[str],
+    settings: Settings,
+    shortest: int = 1,
+    needed: Iterable[str] = (),
 ) -> bytes:
-    """The average of one CRF for each corpus."""
-    labels = sorted({label for corpus in corpora for each in corpus for label in each.labels}) or ["O"]
+    """The average of one CRF for each corpus. It has the `needed` labels even if no example does."""
+    labels = sorted({*needed, *(label for corpus in corpora for each in corpus for label in each.labels)}) or ["O"]
+    if len(labels) > MOST_LABELS:
+        raise MacaonError(
+            f"the corpus gives a CRF {len(labels)} labels ({labels[0]!r}, {labels[1]!r}...), "
+            f"and the limit is {MOST_LABELS}; merge or leave out the rare ones"
+        )
     draft = Resource.from_bytes("compound_crf", pack_crf(labels, templates, Weights({}, {})), "the CRF")
     allowed = [[may_follow(before, after, shortest) for after in [*labels, ""]] for before in [*labels, ""]]
     members = [_member(corpus, draft, allowed, settings) for corpus in corpora]

@@ -44,6 +44,8 @@ TEMPLATES = [
 ]
 # A name that few texts have is left to the list of names, so that the contexts get the weight that new names need.
 SETTINGS = Settings(dropout=0.6, l1=0.0, rate=0.05, least=0.05, fewest=3, counts_texts=True)
+# That needs many texts, so a corpus of fewer is cut into parts. In a tiny one, every feature counts.
+FEWEST_TEXTS, _TINY = 40, 8
 _SPOKEN_TEMPLATES = [each for each in TEMPLATES if not re.search("_run|_elsewhere", each)]  # these need capitals
 _FOLDS = 4
 _WHOLE_SENTENCE = 3  # one in this many
@@ -66,7 +68,7 @@ def tagged(data: LatticeData, entities: list[Span], tags: list[str]) -> Tagged:
 def entity_tables(
     written: list[Tagged], spoken: list[Tagged], lexicon: Resource, settings: Settings = SETTINGS
 ) -> dict[str, bytes]:
-    words = WordColumns(lexicon.kernel)
+    words, settings = WordColumns(lexicon.kernel), settings._replace(fewest=1) if len(written) < _TINY else settings
     phrases = [_phrases(each, words) for each in written]
 
     def names_outside(fold: int) -> PhraseList:

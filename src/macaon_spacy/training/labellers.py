@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from macaon_spacy.decoding import read_text
+from macaon_spacy.errors import MacaonError
 from macaon_spacy.labelling.words import code
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.model.folder import Resource, open_resource
@@ -18,7 +19,7 @@ from macaon_spacy.stages.stage import Stage
 from macaon_spacy.stages.tagger import Tagger
 from macaon_spacy.stages.tokenizer import Tokenizer
 from macaon_spacy.training import entities, headlines, mwe
-from macaon_spacy.training.articles import read_articles
+from macaon_spacy.training.articles import in_parts, read_articles
 from macaon_spacy.training.expressions import collocation_table
 from macaon_spacy.training.ngrams import read_texts
 from macaon_spacy.training.speaking import Spoken, as_spoken
@@ -81,7 +82,8 @@ def entity_tables(recipe: Recipe, corpora: Path, model: Path) -> dict[str, bytes
     lexicon, settings = open_resource(model, "lexicon"), recipe["entities"]
     tags, cased, caseless = list(lexicon.kernel.tags), _chain(model, False), _chain(model, True)
     written, spoken = [], []
-    for turn, (text, spans) in enumerate(read_articles(corpora / settings["file"], settings.get("labels", {}))):
+    articles = list(read_articles(corpora / settings["file"], settings.get("labels", {})))
+    for turn, (text, spans) in enumerate(in_parts(articles, entities.FEWEST_TEXTS, Segmenter(model=str(model)).bounds)):
         data = _run(cased, LatticeData.of_text(text))
         written.append(entities.tagged(data, spans, tags))
         said = as_spoken(Spoken(text, data.bounds, spans), settings.get("spoken", {}), turn)
@@ -94,6 +96,8 @@ def headline_tables(recipe: Recipe, corpora: Path, model: Path) -> dict[str, byt
     """From the sentences of some treebanks, and the paragraphs of the texts."""
     texts = [text.split("\n") for name in recipe["texts"] for text in read_texts(corpora / name)]
     for name in recipe["headlines"]["treebanks"]:
-        texts += [*headlines.paragraphs(texts_in(read_text(corpora / name)))] * _TREEBANK_WEIGHT
+        if not (sentences := texts_in(read_text(corpora / name))):
+            raise MacaonError(f"{corpora / name}: it has no `# text =` lines; add them, or take it out of [headlines]")
+        texts += [*headlines.paragraphs(sentences)] * _TREEBANK_WEIGHT
     resources = {name: open_resource(model, name) for name in ("lexicon", "sentences", "tokens")}
     return {"sentence_crf": headlines.headline_table(texts, resources)}

@@ -70,6 +70,8 @@ def compound_tables(
     """`resources` has the lexicon, the units and the collocations."""
     for unknown in set(families) - FAMILIES.keys():
         raise MacaonError(f"there is no family of features {unknown!r}; choose among {', '.join(FAMILIES)}")
+    if not families:
+        raise MacaonError(f"compounds.features is empty; choose among {', '.join(FAMILIES)}")
     words = WordColumns(resources["lexicon"].kernel)
     lexicon, collocations = (PhraseList(resources[name].kernel) for name in ("units", "collocations"))
     phrases = [(stems(sentence), compounds_of(sentence)) for sentence in corpus.marked]

@@ -1,6 +1,8 @@
 """Learns which spans are phrases, among those that a plain grammar of the treebank finds likely."""
 
+from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from macaon_spacy.lattice.tree import Tree, phrases_of
 from macaon_spacy.parsing.spans import NO_PHRASE, span_view
 from macaon_spacy.parsing.tokens import Cutter
 from macaon_spacy.training.backbone import binarised
-from macaon_spacy.training.crf import Examples, Settings, train_crf
+from macaon_spacy.training.crf import MOST_LABELS, Examples, Settings, train_crf
 
 TEMPLATES = [
     " ".join(f"{name}[0]" for name in template.split())
@@ -56,6 +58,9 @@ def span_table(trees: Sequence[Tree], tokens_of: Cutter) -> bytes:
         starts, ends = np.cumsum([0, *map(len, tokens)])[spans].T
         own_tags = [leaf.label for leaf, own in zip(leaves, tokens, strict=True) for _ in own]
         views.append(span_view([token for own in tokens for token in own], own_tags, starts, ends))
-    columns = {name: np.concatenate([view[name] for view in views]) for name in views[0]}
-    examples = Examples(columns, list(range(len(labels) + 1)), labels)
-    return train_crf([[examples]], TEMPLATES, _SETTINGS)
+    # A treebank with function tags has more than a CRF can hold. The grammars alone judge the rarest.
+    frequent = {NO_PHRASE, *(label for label, _ in Counter(labels).most_common(MOST_LABELS - 1))}
+    is_kept = [label in frequent for label in labels]
+    columns = {name: np.concatenate([view[name] for view in views])[is_kept] for name in views[0]}
+    examples = Examples(columns, list(range(sum(is_kept) + 1)), list(compress(labels, is_kept)))
+    return train_crf([[examples]], TEMPLATES, _SETTINGS, needed=[NO_PHRASE])
