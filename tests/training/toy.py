@@ -75,6 +75,7 @@ def lefff():
 def conllu(sentence):
     words = sentence.split()
     verb = next(at for at, word in enumerate(words, 1) if "VERB" in WORDS[word])
+    yield f"# text = {sentence.replace('/', '')}\n"
     for at, word in enumerate(words, 1):
         lemma, pos, feats = WORDS[word].split()
         head = 0 if at == verb else at + 1 if pos == "DET" else verb
