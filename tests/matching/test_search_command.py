@@ -102,3 +102,43 @@ def test_a_pipe_that_closes_early(monkeypatch):
     line = "set -o pipefail; macaon search '[]+' | head -1"
     done = subprocess.run(["bash", "-c", line], input=TEXT * 300, capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (141, "-\ts1\t0\t2\t1\tbest\tLe\n", "")
+
+
+@pytest.mark.parametrize(
+    ("profile", "text", "pattern"),
+    [
+        ("noisy", "Il a une voitture.", "voiture"),
+        ("accurate", "La petite porte le voile.", "[VERB]"),
+        ("syntax", "Il dit que le chat dort.", "<Ssub>"),
+    ],
+)
+def test_a_profile_finds_what_its_annotations_have(command, profile, text, pattern):
+    Path("one.txt").write_text(text)
+    assert run("macaon", ["annotate", "--profile", profile, "one.txt", "-o", "one.xml"]) == 0
+    _, expected, _ = command(pattern, "one.xml")
+    assert expected
+    assert command("--profile", profile, pattern, "one.txt") == (0, expected, "")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "words"),
+    [
+        ("[lemma=zzz] <NP>", ["ferme 2 portes"]),
+        ("<VN>", []),
+        ("<entity> [ADJ]", ["Marie Curie ferme"]),
+        ("[ADJ] <pattern>", ["ferme 2"]),
+    ],
+)
+def test_the_tags_and_lemmas_of_the_input_stay(command, pattern, words):
+    rows = ["Marie Marie PROPN", "Curie Curie PROPN", "ferme zzz ADJ", "2 2 NUM", "portes porte NOUN"]
+    Path("gold.conllu").write_text(
+        "".join("\t".join([str(at), *row.split(), *"______"]) + "\n" for at, row in enumerate(rows, 1))
+    )
+    status, lines, _ = command(pattern, "gold.conllu")
+    assert (status, [line[-1] for line in lines][:1]) == (0, words)
+
+
+def test_the_parts_of_a_document_are_told_apart(command):
+    Path("book.xml").write_text('<doc><p>Le chat dort.</p><p xml:id="end">Le chat rit.</p></doc>')
+    assert run("maca_select", ["-t", "p", "book.xml", "-o", "book.xml"]) == 0
+    assert [line[0] for line in command("chat", "book.xml")[1]] == ["book-1", "book-end"]

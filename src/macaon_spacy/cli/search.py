@@ -16,7 +16,16 @@ from macaon_spacy.lattice.validation import LEVELS
 from macaon_spacy.matching.finder import Finder, Hit
 from macaon_spacy.matching.query import LIMIT, Query
 from macaon_spacy.memo import Memo
+from macaon_spacy.stages.lexer import Lexer
+from macaon_spacy.stages.patterns import Patterns
 from macaon_spacy.stages.stage import Stage
+from macaon_spacy.stages.tagger import Tagger
+
+# The later stage that makes a stage's level anew, in the profiles that have it.
+_REVISERS = {"maca_lexer": "maca_mwe", "maca_tagger": "maca_mwe", "maca_chunker": "maca_parser"}
+# The stages that would replace an input's own lexical units, and its tags.
+_UP_TO_UNITS = ("maca_segmenter", "maca_tokenizer", "maca_patterns", "maca_speller", "maca_lexer")
+_UP_TO_TAGS = (*_UP_TO_UNITS, "maca_tagger", "maca_mwe")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -26,7 +35,8 @@ def configure(parser: ArgumentParser) -> None:
     add_inputs(parser)
     add_output(parser)
     add("--json", action="store_true", help="write each match as a JSON object")
-    add("-t", "--threshold", type=float, default=0.0, metavar="P", help="the least probability (default: 0)")
+    # Under its own name it would reach the speller, which has a `threshold` too.
+    add("-t", "--threshold", dest="least", type=float, default=0.0, metavar="P", help="least probability (default: 0)")
     add("-m", "--max-count", type=int, metavar="N", help="only the N most probable matches of each text or utterance")
     add("--level", dest="searched_level", choices=LEVELS, help="the level to search (default: the highest)")
     add("--scale", type=float, default=1.0, help="the factor on its weights; below 1, rivals gain (default: 1)")
@@ -48,11 +58,12 @@ class _Search(Batch):
         self._query = Query(
             arguments.pattern,
             level=arguments.searched_level,
-            threshold=arguments.threshold,
+            threshold=arguments.least,
             scale=arguments.scale,
             by_place=arguments.by_place,
             limit=arguments.limit,
         )
+        self._needed = self._query.stages | {_REVISERS.get(name, name) for name in self._query.stages}
         self._chains = Memo(self._chain)
         self._text_profile = arguments.profile or ("accurate" if "maca_ner" in self._query.stages else "text")
         self._chains[self._text_profile]  # so that a bad setting is reported once, before any input is read
@@ -75,16 +86,20 @@ class _Search(Batch):
             stages.insert(names.index("maca_tokenizer") + 1, ready("maca_patterns", model))
         if "maca_ner" in self._query.stages and "maca_ner" not in names:
             stages.append(ready("maca_ner", model))
-        while stages and stages[-1].name not in self._query.stages:
+        while stages and stages[-1].name not in self._needed:
             stages.pop()
         return stages
 
     def _search(self, data: LatticeData) -> LatticeData:
         """It runs as a stage, so that the batch reports its errors. What the input already has is kept."""
         stages = self._chains[(self._arguments.profile or "speech") if data.text is None else self._text_profile]
-        if not all(stage.is_done(data) for stage in stages if stage.name in self._query.stages):
+        harmful = _UP_TO_TAGS if Tagger.is_done(data) else _UP_TO_UNITS if Lexer.is_done(data) else ()
+        if not all(stage.is_done(data) for stage in stages if stage.name in self._needed):
             for stage in stages:
-                data = data if stage.is_done(data) else stage(data)
+                if not stage.is_done(data) and stage.name not in harmful:
+                    data = stage(data)
+                elif isinstance(stage, Patterns) and stage.name in self._needed and not stage.is_done(data):
+                    data = stage.keeping_levels(data)
         self._hits = list(Finder(Lattice(data), self._query).hits())
         return data
 

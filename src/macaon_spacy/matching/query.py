@@ -58,7 +58,7 @@ class Query:
 
     @property
     def stages(self) -> set[str]:
-        """Those that must have run. Without a level, the tagger: later stages leave the probabilities as they are."""
+        """Those that must have run. Without a level, the tagger, whose weights give the probabilities."""
         tested = (_SOURCES[need][2] for need in self.needs - {Need.FORMS})  # every level has words
         return {_STAGE_OF_RANK[MORPHO if self.rank is None else self.rank], *tested}
 

@@ -62,8 +62,7 @@ class Ner(Labeller):
         if data.top is None or not Tagger.is_done(data):
             is_bare = data.top is None or data.top.rank == PRELEX
             return self._prepared(self._patterns.keeping_tokens(data) if is_bare else self._feeder(data))
-        matched = self._patterns.keeping_tokens(data._replace(top=required_level(data, PRELEX)))
-        return matched._replace(top=moved_onto(data.top, required_level(matched, PRELEX)))
+        return self._patterns.keeping_levels(data)
 
     def _run(self, data: LatticeData) -> LatticeData:
         atoms = required_level(data, PRELEX)

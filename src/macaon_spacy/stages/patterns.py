@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any, NamedTuple
 
+from macaon_spacy._kernels.additions import moved_onto
 from macaon_spacy._kernels.patterns_choice import Matcher
 from macaon_spacy._kernels.patterns_words import Words
 from macaon_spacy._kernels.strings import Strings
@@ -45,6 +46,12 @@ class Patterns(Stage):
     def keeping_tokens(self, data: LatticeData) -> LatticeData:
         """For tokens that came from elsewhere: no match replaces them."""
         return self._run(self._prepared(data), may_merge=False)
+
+    def keeping_levels(self, data: LatticeData) -> LatticeData:
+        """The matches go among the tokens, and the levels above stay as they are."""
+        assert data.top is not None
+        matched = self.keeping_tokens(data._replace(top=required_level(data, PRELEX)))
+        return matched._replace(top=moved_onto(data.top, required_level(matched, PRELEX)))
 
     def _prepared(self, data: LatticeData) -> LatticeData:
         assert isinstance(self._feeder, Tokenizer)

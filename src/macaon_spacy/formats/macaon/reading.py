@@ -20,6 +20,7 @@ from macaon_spacy.lattice.data import LatticeData
 _START = re.compile(
     r"\s*<(\?xml|!--|!DOCTYPE|macaon|(?!(s|sil|unk|UNK|eps)>)[A-Za-z_][\w:.-]*(\s+[\w:.-]+\s*=|\s*/?>))"
 )
+_XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 _DECLARED = re.compile(r"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
@@ -94,11 +95,14 @@ def read(source: Source) -> Iterator[Item]:
         )
     if root.tag == CORPUS and not elements and (root.attrib or len(root) or (root.text or "").strip()):
         warn(f"<{CORPUS}> holds only <macaon> elements; the rest is left out (rename it to keep all)", stacklevel=2)
-    yield from map(_item, framed(root, elements, lattices) if elements else ())
+    for number, data in enumerate(framed(root, elements, lattices) if elements else (), 1):
+        part = elements[number - 1].getparent()
+        key = None if part is None or len(elements) == 1 else source.numbered(part.get(_XML_ID, number))
+        yield _item(key, data)
 
 
-def _item(data: LatticeData) -> Item:
-    return Item(None, lambda: data)
+def _item(key: str | None, data: LatticeData) -> Item:
+    return Item(key, lambda: data)
 
 
 def _discard(element: Element | None) -> None:
