@@ -8,7 +8,8 @@ from libcpp.vector cimport vector
 from .graph cimport Arc, Automaton
 from .level cimport RANKS, WHOLE, Element, Reading, level_over
 
-from macaon_spacy.lattice.validation import COLUMNS, SEGMENT_TYPES
+from macaon_spacy.errors import MacaonError
+from macaon_spacy.lattice.validation import COLUMNS, FEATURES, SEGMENT_TYPES
 
 
 @cython.final
@@ -67,6 +68,7 @@ cdef class LevelBuilder:
         arrays = {name: self.rows.array(name).copy() for name in COLUMNS}
         for name in ("arcs", "elements", "readings") if from_costs else ():
             arrays[name]["weight"] = 0.0 - arrays[name]["weight"]
+        check_features(self.rows.strings, arrays["readings"]["feats"])
         return Level.from_arrays(self.rank, below, self.rows.strings, arrays)
 
     cdef Sizes sizes(self) noexcept:
@@ -89,3 +91,14 @@ cdef class LevelBuilder:
         self.rows.readings.resize(sizes.readings)
         self.rows.arcs.resize(sizes.arcs)
         return 0
+
+
+cdef int check_features(strings, numbers) except -1:
+    """spaCy and CoNLL-U take no others. An underscore becomes no features, as it is in CoNLL-U."""
+    for number in sorted(set(numbers.tolist())):
+        text = strings[number]
+        if text == "_":
+            numbers[numbers == number] = strings.add("")
+        elif text and not FEATURES.fullmatch(text):
+            raise MacaonError(f"a reading has the features {text[:40]!r}; write Name=Value|Name=Value")
+    return 0

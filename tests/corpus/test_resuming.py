@@ -106,6 +106,10 @@ def test_two_jobs_never_write_in_one_folder(annotate):
 def test_a_damaged_or_newer_journal_is_refused(annotate):
     annotate("in -o out")
     with closing(sqlite3.connect("out/.macaon/journal.sqlite")) as database:
+        database.execute("UPDATE outputs SET errors = '[cut'")
+        database.commit()
+    assert "is damaged); check the disk, or remove out/.macaon" in annotate("in -o out")[1]
+    with closing(sqlite3.connect("out/.macaon/journal.sqlite")) as database:
         database.execute("PRAGMA user_version = 2")
     assert "reads journal format 1, not 2" in annotate("in -o out")[1]
     make({"out/.macaon/journal.sqlite": "not a database" * 100})

@@ -5,7 +5,7 @@ import json
 from math import log
 
 import pytest
-from formats.helpers import best, level, paths, read, read_one, timed_words, written
+from formats.helpers import annotated, best, level, paths, read, read_one, timed_words, written
 from formats.samples import SAMPLES, SLF
 
 from macaon_spacy import MacaonError
@@ -194,3 +194,23 @@ def test_an_unreadable_key_spoils_only_its_utterance():
 def test_our_json_may_be_indented_or_in_a_list(shape):
     content = shape.format(json.dumps(json.loads(SAMPLES["json"]), indent=2))
     assert written(read(content), "json") == written(read(SAMPLES["json"] * 2), "json")
+
+
+@pytest.mark.parametrize("format", ["macaon", "json"])
+def test_the_features_of_a_reading_are_checked(format):
+    content = written(annotated("Le chat"), format)
+    with pytest.raises(MacaonError, match="a reading has the features 'sg'; write Name=Value"):
+        read(content.replace('"Gender=Masc|Number=Sing"', '"sg"'))
+    assert '"_"' not in written(read(content.replace('"Gender=Masc|Number=Sing"', '"_"')), format)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"lex"', '"word"', "there is no level 'word'; use one of prelex"),
+        ('"tag"', '"word": -2, "tag"', "negative word"),
+    ],
+)
+def test_our_json_with_a_wrong_level_or_word(old, new, message):
+    with pytest.raises(MacaonError, match=message):
+        read(written(annotated("Le chat"), "json").replace(old, new))

@@ -41,7 +41,10 @@ class Journal:
 
     def get(self, name: str) -> Record | None:
         row = self._database.execute("SELECT * FROM outputs WHERE name = ?", [os.fsencode(name)]).fetchone()
-        return None if row is None else Record._make([os.fsdecode(row[1]), *row[2:-1], json.loads(row[-1])])
+        try:
+            return None if row is None else Record._make([os.fsdecode(row[1]), *row[2:-1], list(json.loads(row[-1]))])
+        except (ValueError, TypeError):  # SQLite does not check the content of a row
+            raise sqlite3.DatabaseError(f"its record of {name} is damaged") from None
 
     def put(self, name: str, record: Record) -> None:
         row = [os.fsencode(name), os.fsencode(record.input), *record[1:-1], json.dumps(record.errors)]

@@ -152,6 +152,12 @@ def _extra(holder: _Object) -> str | None:
     return json.dumps(checked_leftovers(holder["markup"])) if holder.get("markup") else None
 
 
+def _rank_of(name: str) -> int:
+    if name not in LEVELS:
+        raise MacaonError(f"there is no level {name!r:.40}; use one of {', '.join(LEVELS)}")
+    return LEVELS.index(name)
+
+
 class _Reader:
     def __init__(self) -> None:
         self._builders: dict[int, LevelBuilder] = {}
@@ -166,7 +172,7 @@ class _Reader:
         if content["unit"] not in ("second", "character"):
             raise ValueError("the unit is neither second nor character")
         sentences, markup, text = content["sentences"], checked_markup(content.get("markup", {})), content.get("text")
-        ranks = sorted({LEVELS.index(name) for sentence in sentences for name in sentence["levels"]})
+        ranks = sorted({_rank_of(name) for sentence in sentences for name in sentence["levels"]})
         self._builders, top = {rank: LevelBuilder(rank) for rank in ranks}, None
         for sentence in sentences:
             firsts = {rank: builder.segment_count for rank, builder in self._builders.items()}
@@ -203,7 +209,7 @@ class _Reader:
             for elements in each.get("sequences", ()):
                 builder.add_sequence()
                 for child in elements:
-                    lower = LEVELS.index(child["level"])
+                    lower = _rank_of(child["level"])
                     details = {"form": child.get("form"), "part": child.get("part", 0), "head": bool(child.get("head"))}
                     builder.add_element(
                         lower, firsts[lower] + child["segment"], _real(child.get("weight"), 0), **details

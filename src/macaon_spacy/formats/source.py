@@ -10,6 +10,7 @@ from macaon_spacy.decoding import blocks, decoded, encoding_of
 from macaon_spacy.errors import MacaonError
 from macaon_spacy.formats.options import Options
 from macaon_spacy.lattice.data import LatticeData
+from macaon_spacy.lattice.validation import FEATURES
 
 LEAST_PROBABILITY = 1e-30  # stands for 0, whose logarithm no weight can hold
 MAX_CHARACTERS = 500_000_000  # in a text or a line, which must be held whole
@@ -40,7 +41,7 @@ class Source:
         if len(self._first) > _HEAD and len(self.head_lines) > 1:
             self.head_lines.pop()
 
-    def numbered(self, number: int) -> str:
+    def numbered(self, number: int | str) -> str:
         """A key for an utterance that has none."""
         return f"{self.name}-{number}" if self.name else str(number)
 
@@ -121,7 +122,7 @@ def whole(text: str, line: int, what: str = "a state") -> int:
 
 def features(text: str, line: int) -> str:
     """The features column of CoNLL-U and its kin."""
-    if text != "_" and not re.fullmatch(r"[^\s=|]+=[^\s=|]+(\|[^\s=|]+=[^\s=|]+)*", text):
+    if text != "_" and not FEATURES.fullmatch(text):
         raise MacaonError(f"line {line}: {text[:40]!r} should be features; write Name=Value|Name=Value, or _ for none")
     return "" if text == "_" else text
 

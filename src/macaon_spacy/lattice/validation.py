@@ -1,5 +1,6 @@
 """The layout of a level's arrays, and the one validator. cython_src/level.pyx states the invariants."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,6 +19,7 @@ WHOLE = -1
 # The subtype of a token that was cut elsewhere: the tokenizer gives it a type, and leaves it whole.
 GIVEN_TOKEN = "token"
 MAX_WEIGHT = 1e100
+FEATURES = re.compile(r"[^\s=|]+=[^\s=|]+(\|[^\s=|]+=[^\s=|]+)*")
 
 
 def _row(*, real: str = "", whole: str = "", small: str = "") -> np.dtype[Any]:
@@ -53,6 +55,7 @@ def validate(arrays: Mapping[str, Rows], strings: int, rank: int, lower: Mapping
     for name in ("elements", "readings", "arcs"):
         _require(np.abs(arrays[name]["weight"]) < MAX_WEIGHT, "a weight is not a finite number")
     _require(~np.isinf(segments["start"]) & ~np.isinf(segments["end"]), "a segment's start or end is infinite")
+    _require(arrays["readings"]["word"] >= WHOLE, "a reading has a negative word")
     _require(all(len(other) == len(sentences) for other in lower.values()), "the levels have different sentences")
 
     segment_sentence = _owners(sentences["segment_start"], sentences["segment_end"], len(segments))
