@@ -10,6 +10,12 @@ from macaon_spacy.stages.settings import STAGES
 if TYPE_CHECKING:
     from macaon_spacy.stages.stage import Stage
 
+# The settings that are options of a whole chain. A command's own options may be named like the others.
+_OFFERED = (
+    *STAGES["maca_tagger"].settings,
+    *(each for each in STAGES["maca_lexer"].settings if each.name == "entries"),
+)
+
 
 def ready(name: str, settings: dict[str, Any]) -> "Stage":
     """With its tables open, so that a bad rule file is reported once, before any input is read."""
@@ -35,8 +41,7 @@ def add_profile(parser: ArgumentParser, default: str | None = "text") -> None:
 
 def add_tagger_settings(parser: ArgumentParser) -> None:
     """Those of the stages up to the tagger."""
-    add_settings(parser, STAGES["maca_tagger"].settings)
-    add_settings(parser, (each for each in STAGES["maca_lexer"].settings if each.name == "entries"))
+    add_settings(parser, _OFFERED)
 
 
 def add_chain_settings(parser: ArgumentParser) -> None:
@@ -48,7 +53,7 @@ def chain_of(profile_name: str, arguments: Namespace) -> "list[Stage]":
     """`-n` and `--beam` are the tagger's."""
     stages = []
     for name, settings in profile(profile_name).items():
-        names = {setting.name for setting in STAGES[name].settings}
+        names = {setting.name for setting in STAGES[name].settings} & {setting.name for setting in _OFFERED}
         settings |= given(arguments, names if name == "maca_tagger" else names - {"nbest", "beam"})
         if name == "maca_chunker":
             settings["rules"] = getattr(arguments, "chunk_rules", None)

@@ -35,8 +35,7 @@ def configure(parser: ArgumentParser) -> None:
     add_inputs(parser)
     add_output(parser)
     add("--json", action="store_true", help="write each match as a JSON object")
-    # Under its own name it would reach the speller, which has a `threshold` too.
-    add("-t", "--threshold", dest="least", type=float, default=0.0, metavar="P", help="least probability (default: 0)")
+    add("-t", "--threshold", type=float, default=0.0, metavar="P", help="the least probability (default: 0)")
     add("-m", "--max-count", type=int, metavar="N", help="only the N most probable matches of each text or utterance")
     add("--level", dest="searched_level", choices=LEVELS, help="the level to search (default: the highest)")
     add("--scale", type=float, default=1.0, help="the factor on its weights; below 1, rivals gain (default: 1)")
@@ -58,7 +57,7 @@ class _Search(Batch):
         self._query = Query(
             arguments.pattern,
             level=arguments.searched_level,
-            threshold=arguments.least,
+            threshold=arguments.threshold,
             scale=arguments.scale,
             by_place=arguments.by_place,
             limit=arguments.limit,
@@ -96,9 +95,11 @@ class _Search(Batch):
         harmful = _UP_TO_TAGS if Tagger.is_done(data) else _UP_TO_UNITS if Lexer.is_done(data) else ()
         if not all(stage.is_done(data) for stage in stages if stage.name in self._needed):
             for stage in stages:
-                if not stage.is_done(data) and stage.name not in harmful:
+                if stage.is_done(data):
+                    continue
+                if stage.name not in harmful:
                     data = stage(data)
-                elif isinstance(stage, Patterns) and stage.name in self._needed and not stage.is_done(data):
+                elif isinstance(stage, Patterns) and stage.name in self._needed:
                     data = stage.keeping_levels(data)
         self._hits = list(Finder(Lattice(data), self._query).hits())
         return data
