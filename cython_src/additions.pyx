@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 
 from .graph cimport Arc, Graph, add_arc, normalise
 from .level cimport PRELEX, WHOLE, Level, Reading, Segment, level_over, require_rank
-from .strings cimport NONE, Text, is_glued, text_of
+from .strings cimport NONE, append_word, text_of
 
 from macaon_spacy.lattice.validation import MAX_WEIGHT
 
@@ -120,11 +120,7 @@ cdef int add_token(Level result, token, int atom_type, Level atoms, int sentence
 cdef int joined_form(Level atoms) except -1:
     """For the last token added, from those of its children."""
     cdef string form
-    cdef Text word
     cdef int at
     for at in range(atoms.sequences.back().start, atoms.sequences.back().end):
-        word = atoms.strings.get(atoms.segments[atoms.elements[at].segment].form)
-        if form.size() and not is_glued(text_of(form), word):
-            form.push_back(c" ")
-        form.append(word.data, word.size)
+        append_word(form, atoms.strings.get(atoms.segments[atoms.elements[at].segment].form))
     return atoms.strings.intern(text_of(form))

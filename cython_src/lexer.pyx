@@ -15,7 +15,7 @@ from .arrays cimport append
 from .graph cimport Arc, Graph, add_arc, graph_of, index_sources
 from .level cimport LEX, PRELEX, WHOLE, Element, Level, Reading, Sequence, level_over, require_rank
 from .patterns_atoms cimport is_match
-from .strings cimport LOWER, NONE, Strings, Text, append_lower, is_glued, text_of
+from .strings cimport LOWER, NONE, Strings, Text, append_lower, append_word, text_of
 from .units cimport Units
 
 cdef struct Word:  # an atom, or half of one
@@ -437,8 +437,6 @@ cdef class _Lexer:
             if self.words[self.inner[at]].part == 1 and at + 1 < count:
                 text = self.atoms.strings.get(self.atoms.segments[self.words[self.inner[at]].atom].form)
                 at += 1
-            if self.form.size() and not is_glued(text_of(self.form), text):
-                self.form.push_back(c" ")
-            self.form.append(text.data, text.size)
+            append_word(self.form, text)
             at += 1
         return 0

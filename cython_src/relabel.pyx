@@ -16,7 +16,7 @@ from .graph cimport Arc, add_arc, normalise
 from .hypotheses cimport Hypotheses, Hypothesis, Word
 from .level cimport LEX, MORPHO, PRELEX, WHOLE, Element, Level, Reading, Segment, Sequence, level_over
 from .patterns_atoms cimport is_match_unit
-from .strings cimport NONE, Text, fill_none, is_glued, text_of
+from .strings cimport NONE, Text, append_word, fill_none, text_of
 
 import numpy as np
 
@@ -261,7 +261,5 @@ cdef class _Builder:
             if words[at].part == 1 and at + 1 < count:
                 text = self.atoms.strings.get(self.atoms.segments[words[at].atom].form)
             if words[at].part < 2 or at == 0:
-                if self.form.size() and not is_glued(text_of(self.form), text):
-                    self.form.push_back(c" ")
-                self.form.append(text.data, text.size)
+                append_word(self.form, text)
         return self.units.strings.intern(text_of(self.form))

@@ -77,3 +77,11 @@ cdef inline int encode(char* output, unsigned int character) noexcept nogil:
 
 cdef inline bint continues_character(char byte) noexcept nogil:
     return byte & 0xC0 == 0x80
+
+
+cdef inline int append_word(string& form, Text word) except -1 nogil:
+    """After a space, unless the two are written without one."""
+    if form.size() and not is_glued(text_of(form), word):
+        form.push_back(c" ")
+    form.append(word.data, word.size)
+    return 0

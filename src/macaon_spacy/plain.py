@@ -4,6 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+ALPHANUMERIC = re.compile(r"[^\W_]")
 _SAME_LENGTH = {"'": "\u2019\u02bc", " ": "\u00a0\u202f\u2009\u2007", "-": "\u2010\u2011"}
 _REPLACEMENTS = [(fancy, simple) for simple, all_fancy in _SAME_LENGTH.items() for fancy in all_fancy]
 _INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"

@@ -1,7 +1,6 @@
 """Goes through the tokens of a document, and adds their other spellings to its lattice."""
 
 import json
-import re
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
@@ -12,13 +11,13 @@ from macaon_spacy.lattice.additions import SOURCE, UNKNOWN, Addition, NewToken, 
 from macaon_spacy.lattice.building import attributes_extra
 from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.validation import NONE
+from macaon_spacy.plain import ALPHANUMERIC
 from macaon_spacy.spelling.respeller import LONGEST, Respeller, Respelling
 from macaon_spacy.spelling.style import CLEAN, Style, sentence_style, text_style
 from macaon_spacy.spelling.tokens import Surroundings, Token, Tokens
 
 _CORRECTED_TYPES = ("word", "hyphenated", "code")
 _RECASED_TYPES = (*_CORRECTED_TYPES, "elision", "clitic", "abbreviation")
-_ALPHANUMERIC = re.compile(r"[^\W_]")
 
 
 def proofread(data: LatticeData, atoms: Level, respeller: Respeller) -> Level:
@@ -30,7 +29,7 @@ def proofread(data: LatticeData, atoms: Level, respeller: Respeller) -> Level:
     for sentence, (_, _, first, last, _, _) in enumerate(tokens.sentences.tolist()):
         start, end = data.bounds[sentence : sentence + 2]
         style = sentence_style(text[start:end], of_text, lacks_accent) if text else CLEAN
-        opening = _ALPHANUMERIC.search(text, start, end) if text else None
+        opening = ALPHANUMERIC.search(text, start, end) if text else None
         for arc in (suspects if style == CLEAN else words)[first:last].nonzero()[0].tolist():
             token = tokens.token(first + arc)
             proofreader.check(sentence, token, style, opening is not None and token.start == opening.start())

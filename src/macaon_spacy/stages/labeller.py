@@ -11,6 +11,7 @@ from macaon_spacy.lattice.validation import MORPHO
 from macaon_spacy.stages.stage import Stage, required_level
 from macaon_spacy.stages.tagger import Tagger
 
+RULED_OUT = -1000.0  # the score of a label that a word must not take
 _WORDINGS_IN_LATTICE = 10
 _MOST_WORDINGS = 10_000
 

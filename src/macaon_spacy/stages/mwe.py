@@ -14,12 +14,11 @@ from macaon_spacy.lattice.data import LatticeData
 from macaon_spacy.lattice.search import ALL
 from macaon_spacy.lattice.validation import MORPHO, NONE, Rows
 from macaon_spacy.model.crf import BEGIN, INSIDE, kind_of
-from macaon_spacy.stages.labeller import Labeller, Lookups
+from macaon_spacy.stages.labeller import RULED_OUT, Labeller, Lookups
 from macaon_spacy.stages.widening import holding_best
 
 _BEAM = 4.0
 _PRUNED = 2e-3  # the probability of a tag that the tagger has pruned
-_RULED_OUT = -1000.0
 
 
 class Mwe(Labeller):
@@ -77,8 +76,8 @@ def _impose(scores: Rows, hypotheses: Hypotheses, labels: list[str], tags: list[
             tag = tags[words["tag"][at]]
             is_given = np.array([label == tag or tag not in labels for label in labels])
             allowed, simple = begins | goes_on | is_given, scores[at, ~(begins | goes_on)]
-            scores[at, begins | goes_on] -= max(0, simple.max(initial=_RULED_OUT) - scores[at, is_given].max())
+            scores[at, begins | goes_on] -= max(0, simple.max(initial=RULED_OUT) - scores[at, is_given].max())
         else:
             allowed = begins if is_opening[at] else goes_on
-            scores[at + 1 : at + 1 + is_opening[at + 1], goes_on] = _RULED_OUT
-        scores[at, ~allowed] = _RULED_OUT
+            scores[at + 1 : at + 1 + is_opening[at + 1], goes_on] = RULED_OUT
+        scores[at, ~allowed] = RULED_OUT

@@ -1,6 +1,5 @@
 """maca_ner: named entities, by a CRF over the best word sequences. They are segments over tokens, on no arc."""
 
-import re
 from functools import cached_property, lru_cache
 from itertools import compress
 from math import inf
@@ -19,7 +18,8 @@ from macaon_spacy.lattice.tables import Rank
 from macaon_spacy.lattice.validation import PRELEX, Rows
 from macaon_spacy.model.crf import BEGIN, INSIDE, kind_of
 from macaon_spacy.model.folder import Resource
-from macaon_spacy.stages.labeller import Labeller, Lookups
+from macaon_spacy.plain import ALPHANUMERIC
+from macaon_spacy.stages.labeller import RULED_OUT, Labeller, Lookups
 from macaon_spacy.stages.patterns import Patterns
 from macaon_spacy.stages.stage import required_level
 from macaon_spacy.stages.tagger import Tagger
@@ -28,8 +28,6 @@ _BEAM = 5.0
 _PATTERN_BONUS = 1.0
 _AGREEMENT = 2.5  # the most that the other mentions of a word add to a label
 _LEAST_PROBABILITY = 0.05
-_RULED_OUT = -1000.0
-_ALPHANUMERIC = re.compile(r"[^\W_]")
 
 
 class _Labels(NamedTuple):
@@ -100,7 +98,7 @@ def _scores(crf: Resource, labels: _Labels, lookups: Lookups, sentences: Sentenc
 
 def _spoken_scores(crf: Resource, labels: _Labels, lookups: Lookups, sentences: Sentences) -> Rows:
     """That CRF has never seen punctuation, so it reads the words alone, and the marks stay outside the entities."""
-    is_word = np.array([_ALPHANUMERIC.search(form) is not None for form in sentences.forms], bool)
+    is_word = np.array([ALPHANUMERIC.search(form) is not None for form in sentences.forms], bool)
     places = np.append(0, is_word.cumsum()).tolist()
     words = Sentences(
         list(map(str.lower, compress(sentences.forms, is_word))),
@@ -112,7 +110,7 @@ def _spoken_scores(crf: Resource, labels: _Labels, lookups: Lookups, sentences: 
             if places[start] < places[end]
         ],
     )
-    scores = np.tile(np.where(labels.is_outside, 0.0, _RULED_OUT), (len(is_word), 1))
+    scores = np.tile(np.where(labels.is_outside, 0.0, RULED_OUT), (len(is_word), 1))
     scores[is_word] = _scores(crf, labels, lookups, words)
     return scores
 

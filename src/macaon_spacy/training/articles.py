@@ -43,13 +43,15 @@ def articles_in(content: str, labels: Mapping[str, str]) -> Iterator[Article]:
 
 def in_parts(articles: list[Article], count: int, bounds_of: Callable[[str], Sequence[int]]) -> Iterator[Article]:
     """If there are under `count`, they are cut into about so many, between sentences and outside the entities."""
+    if len(articles) >= count:
+        yield from articles
+        return
     size = sum(len(each.text) for each in articles) / count
     for text, spans in articles:
-        is_inside, cuts = bytearray(len(text)), [0]
-        for start, end, _ in spans:
-            is_inside[start + 1 : end] = b"\1" * (end - start - 1)
-        for bound in bounds_of(text)[1:-1] if len(articles) < count else ():
-            cuts += [bound] * (bound - cuts[-1] >= size and not is_inside[bound])
+        inside, cuts = {at for start, end, _ in spans for at in range(start + 1, end)}, [0]
+        for bound in bounds_of(text)[1:-1]:
+            if bound - cuts[-1] >= size and bound not in inside:
+                cuts.append(bound)
         for first, last in pairwise([*cuts, len(text)]):
             own = [Span(start - first, end - first, label) for start, end, label in spans if first <= start < last]
             yield Article(text[first:last], own)

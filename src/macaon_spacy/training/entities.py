@@ -68,7 +68,9 @@ def tagged(data: LatticeData, entities: list[Span], tags: list[str]) -> Tagged:
 def entity_tables(
     written: list[Tagged], spoken: list[Tagged], lexicon: Resource, settings: Settings = SETTINGS
 ) -> dict[str, bytes]:
-    words, settings = WordColumns(lexicon.kernel), settings._replace(fewest=1) if len(written) < _TINY else settings
+    if len(written) < _TINY:
+        settings = settings._replace(fewest=1)
+    words = WordColumns(lexicon.kernel)
     phrases = [_phrases(each, words) for each in written]
 
     def names_outside(fold: int) -> PhraseList:
